@@ -1,0 +1,45 @@
+import { Rc522Error } from './errors';
+
+export function toHex(bytes: Uint8Array | readonly number[]): string {
+  return Buffer.from(bytes).toString('hex').toUpperCase();
+}
+
+export function xorOf(bytes: Uint8Array): number {
+  return bytes.reduce((sum, byte) => sum ^ byte, 0);
+}
+
+/** Splits bytes into views of `size` bytes; the last may be shorter. */
+export function chunks(bytes: Buffer, size: number): Buffer[] {
+  return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
+}
+
+/** `count` consecutive integers. */
+export function range(first: number, count: number): number[] {
+  return Array.from({ length: count }, (_, i) => first + i);
+}
+
+/** Hex in any case, with spaces, colons, dashes, commas or 0x. A lone digit between separators is one byte. */
+export function parseHex(text: string): Buffer | undefined {
+  const groups = text
+    .replace(/0x/gi, ' ')
+    .split(/[\s:,-]+/)
+    .filter(Boolean);
+  const bytewise = groups.length > 1 && groups.every((group) => group.length <= 2);
+  const whole = bytewise ? groups.map((group) => group.padStart(2, '0')) : groups;
+  const valid = whole.every((group) => group.length % 2 === 0 && /^[0-9a-f]+$/i.test(group));
+  return valid ? Buffer.from(whole.join(''), 'hex') : undefined;
+}
+
+const isByte = (value: unknown): value is number => typeof value === 'number' && (value & 0xff) === value;
+
+/** Bytes as users give them: a Buffer, an array or hex. The error names `what`, never the value, which may be a key. */
+export function toBytes(value: unknown, what: string): Buffer {
+  if (value instanceof Uint8Array) return Buffer.from(value);
+  if (Array.isArray(value) && value.every(isByte)) return Buffer.from(value);
+  const bytes = typeof value === 'string' ? parseHex(value) : undefined;
+  if (bytes) return bytes;
+  throw new Rc522Error(
+    'BAD_INPUT',
+    `${what} must be bytes: a Buffer, an array of numbers from 0 to 255, or pairs of hex digits such as "0A 5E".`,
+  );
+}

@@ -1,0 +1,46 @@
+export const CARD_TYPES = [
+  'classic-mini',
+  'classic-1k',
+  'classic-4k',
+  'ultralight',
+  'ultralight-c',
+  'ultralight-ev1',
+  'ntag213',
+  'ntag215',
+  'ntag216',
+  'ntag424',
+  'desfire',
+  'plus',
+  'iso-dep',
+  'unknown',
+] as const;
+
+export type CardType = (typeof CARD_TYPES)[number];
+
+/** A card on a reader. Bytes are upper-case hex. */
+export interface Card {
+  /** The whole UID: 4, 7 or 10 bytes. */
+  uid: string;
+  type: CardType;
+  /** High byte first. */
+  atqa: string;
+  sak: string;
+  /** The UID does not identify the card: it changes with every tap, or many phones share it. */
+  randomUid: boolean;
+  /** The name of the reader. */
+  reader: string;
+}
+
+/** `none`: a publicly known key. `weak`: Classic keys and NTAG passwords. `strong`: mutual 3DES or AES. */
+export type Strength = 'none' | 'weak' | 'strong';
+
+/** Whether a card proved that it holds a key. */
+export interface AuthResult {
+  ok: boolean;
+  uid: string;
+  /** `none` for a card that has no way to authenticate. */
+  method: 'classic' | 'password' | '3des' | 'aes' | 'none';
+  strength: Strength;
+  /** The name of the key that fitted, or null. */
+  keyName: string | null;
+}
