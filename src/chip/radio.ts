@@ -52,6 +52,6 @@ export interface Radio {
   pipeline(frames: readonly Frame[], login?: ClassicLogin): Promise<Outcome[]>;
   /** Goes back to plain frames after a Classic login. */
   endAuthentication(): void;
-  /** Resolves once cards have had the time to power up, or down. */
+  /** Switching on resolves once cards have had the time to forget their state and power up again. */
   setField(on: boolean): Promise<void>;
 }

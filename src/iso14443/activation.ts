@@ -12,7 +12,9 @@ const LEVEL_BITS = 32;
 
 /** Cards answer these commands after exactly 9 bit times, at most 91.2 µs (ISO 14443-3 6.2.1.1). */
 const ANSWER_DELAY_US = 92;
-const TIMEOUT_US = 300;
+const TIMEOUT_US = 500;
+/** A card that objects to HLTA does so within 1 ms (ISO 14443-3 6.4.3). */
+const HALT_TIMEOUT_US = 1000;
 
 export interface Selection {
   uid: Buffer;
@@ -27,7 +29,7 @@ function frame(data: Uint8Array, answerBytes: number, lastBits = 0): Frame {
 
 const REQUEST = frame(Uint8Array.of(Command.Request), 2, 7);
 const WAKE_UP = frame(Uint8Array.of(Command.WakeUp), 2, 7);
-const HALT = frame(withCrc([Command.Halt, 0]), 0);
+const HALT: Frame = { data: withCrc([Command.Halt, 0]), timeoutUs: HALT_TIMEOUT_US };
 
 function selectFrame(level: number, part: Buffer): Frame {
   return frame(withCrc([SELECT_BY_LEVEL[level], 0x70, ...part, xorOf(part)]), 3);
@@ -72,9 +74,9 @@ async function resolveLevel(radio: Radio, level: number): Promise<Buffer> {
   throw new RadioError('damaged');
 }
 
-/** Selects one card that is not halted. Gives undefined if none answers. */
-export async function selectAny(radio: Radio): Promise<Selection | undefined> {
-  const woken = await radio.transceive(REQUEST);
+/** Selects one card. Gives undefined if none answers. */
+export async function selectAny(radio: Radio, haltedToo: boolean): Promise<Selection | undefined> {
+  const woken = await radio.transceive(haltedToo ? WAKE_UP : REQUEST);
   if (woken instanceof RadioError && woken.kind === 'timeout') return undefined;
   const atqa = woken instanceof RadioError || woken.data.length !== 2 ? undefined : woken.data.readUInt16LE();
 

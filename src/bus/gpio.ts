@@ -1,0 +1,62 @@
+import { access, constants, writeFile } from 'node:fs/promises';
+import { sleep, systemClock } from '../core/clock';
+import { loadAddon } from './addon';
+import type { ResetLine } from './bus';
+import { SYSFS_GPIO } from './pin-name';
+
+interface Gpio {
+  write(value: 0 | 1): Promise<void>;
+  unexport(): void;
+}
+
+interface OnoffAddon {
+  Gpio: new (sysfsNumber: number, direction: 'high') => Gpio;
+}
+
+const UDEV_WAIT_MS = 2000;
+const UDEV_POLL_MS = 20;
+
+/** Pins that are open, because readers may share one and only the last may let go of it. */
+const openPins = new Map<number, { gpio: Promise<Gpio>; users: number }>();
+
+/** udev grants access to a pin some time after its export. onoff would wait for that in a loop that blocks. */
+async function exportPin(sysfsNumber: number): Promise<void> {
+  const folder = `${SYSFS_GPIO}/gpio${sysfsNumber}`;
+  await access(folder).catch(() => writeFile(`${SYSFS_GPIO}/export`, String(sysfsNumber)));
+  for (let waitedMs = 0; ; waitedMs += UDEV_POLL_MS) {
+    try {
+      await Promise.all(['direction', 'value'].map((file) => access(`${folder}/${file}`, constants.W_OK)));
+      return;
+    } catch (error) {
+      if (waitedMs >= UDEV_WAIT_MS) throw error;
+      await sleep(systemClock, UDEV_POLL_MS);
+    }
+  }
+}
+
+async function openGpio(sysfsNumber: number): Promise<Gpio> {
+  const { Gpio } = loadAddon<OnoffAddon>('onoff');
+  await exportPin(sysfsNumber);
+  return new Gpio(sysfsNumber, 'high');
+}
+
+/** Opens a pin as an output that starts high. */
+export async function openResetLine(sysfsNumber: number): Promise<ResetLine> {
+  const pin = openPins.get(sysfsNumber) ?? { gpio: openGpio(sysfsNumber), users: 0 };
+  openPins.set(sysfsNumber, pin);
+  pin.users++;
+  const gpio = await pin.gpio.catch((error: unknown) => {
+    openPins.delete(sysfsNumber);
+    throw error;
+  });
+  return {
+    set: (high) => gpio.write(high ? 1 : 0),
+    close() {
+      if (--pin.users === 0) {
+        openPins.delete(sysfsNumber);
+        gpio.unexport();
+      }
+      return Promise.resolve();
+    },
+  };
+}

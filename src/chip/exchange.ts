@@ -1,0 +1,161 @@
+import type { BusStep } from '../bus/bus';
+import { type ClassicLogin, type Frame, type Outcome, RadioError } from './radio';
+import {
+  Bit,
+  Command,
+  ErrorBit,
+  FIFO_BYTES,
+  fifoReads,
+  Irq,
+  Register,
+  TIMER_PRESCALER,
+  TIMER_TICK_US,
+  write,
+} from './registers';
+
+/** One frame out and back, or one Classic login, as register steps and the meaning of what they read. Pure code. */
+export interface Exchange {
+  /** The first byte on air. */
+  code: number;
+  isLogin: boolean;
+  timeoutUs: number;
+  /** Loads the FIFO and starts. */
+  start: BusStep[];
+  /** When to look first, and by when the chip must be done, both from the start. */
+  firstLookUs: number;
+  limitUs: number;
+  /** How many bytes to take from the FIFO at the first look. Zero if the answer's length or time is not known. */
+  expectedBytes: number;
+  /** The one register that only this kind of exchange needs. */
+  detail: number;
+}
+
+/** What one look at the chip shows. */
+export interface Look {
+  irq: number;
+  errors: number;
+  fifoLevel: number;
+  detail: number;
+  lastBits: number;
+  txControl: number;
+  /** The bytes taken from the FIFO. */
+  data: Buffer;
+}
+
+const BIT_US = 128 / 13.56;
+/** Covers the chip's own delays, and the timer's last tick. */
+const MARGIN_US = 40;
+/** Up to this timeout, a silent card is found out by the first look. It makes an empty poll a single batch. */
+const SHORT_TIMEOUT_US = 500;
+const UNKNOWN_ANSWER_US = 1000;
+
+const LOGIN_CODE = { A: 0x60, B: 0x61 };
+/** The data sheet allows a card 1 ms for each part of the login (MF1S50yyX table 14). Copies can be slower. */
+const LOGIN_TIMEOUT_US = 2000;
+/** The usual sum of the three pauses between a login's four frames. */
+const LOGIN_PAUSES_US = 400;
+
+/** A start bit, nine bits a byte, and the end. */
+const airTimeUs = (bytes: number): number => (bytes * 9 + 2) * BIT_US;
+
+const load = (data: Uint8Array): BusStep[] => [
+  write(Register.ComIrq, Irq.All),
+  write(Register.FifoLevel, Bit.FlushFifo),
+  { write: Register.FifoData, data },
+];
+
+/** Transceive stays armed after an answer, so a frame that `follows` one needs no new command. */
+export function frameExchange(frame: Frame, follows: boolean): Exchange {
+  const { data, lastBits = 0, alignBits = 0, timeoutUs, expect } = frame;
+  const answerUs = expect
+    ? Math.max(expect.delayUs + airTimeUs(expect.bytes), Math.min(timeoutUs, SHORT_TIMEOUT_US))
+    : Math.min(timeoutUs, UNKNOWN_ANSWER_US);
+  const armed = [write(Register.Command, Command.Idle), ...load(data), write(Register.Command, Command.Transceive)];
+  return {
+    code: data[0],
+    isLogin: false,
+    timeoutUs,
+    start: [...(follows ? load(data) : armed), write(Register.BitFraming, Bit.StartSend | (alignBits << 4) | lastBits)],
+    firstLookUs: airTimeUs(data.length) + answerUs + MARGIN_US,
+    // The timer bounds only the start of the answer.
+    limitUs: timeoutUs + 2 * airTimeUs(FIFO_BYTES),
+    expectedBytes: expect?.bytes ?? 0,
+    detail: Register.Coll,
+  };
+}
+
+export function loginExchange({ keyType, block, key, uid }: ClassicLogin): Exchange {
+  const code = LOGIN_CODE[keyType];
+  const framesUs = 3 * airTimeUs(4) + airTimeUs(8);
+  return {
+    code,
+    isLogin: true,
+    timeoutUs: LOGIN_TIMEOUT_US,
+    start: [
+      write(Register.Command, Command.Idle),
+      ...load(Uint8Array.of(code, block, ...key, ...uid)),
+      write(Register.Command, Command.MfAuthent),
+    ],
+    firstLookUs: framesUs + LOGIN_PAUSES_US + MARGIN_US,
+    limitUs: 2 * (framesUs + LOGIN_TIMEOUT_US),
+    expectedBytes: 0,
+    detail: Register.Status2,
+  };
+}
+
+const MAX_RELOAD = 0xffff;
+const SLOW_PRESCALER = 0xfff;
+const SLOW_TICK_US = (2 * SLOW_PRESCALER + 1) / 13.56;
+
+/** The values of TModeReg, TPrescalerReg and TReloadReg for a timeout of up to 39 s (data sheet 8.5). */
+export function timerValues(timeoutUs: number): number[] {
+  const isSlow = timeoutUs > MAX_RELOAD * TIMER_TICK_US;
+  const prescaler = isSlow ? SLOW_PRESCALER : TIMER_PRESCALER;
+  const reload = Math.min(Math.ceil(timeoutUs / (isSlow ? SLOW_TICK_US : TIMER_TICK_US)) - 1, MAX_RELOAD);
+  return [Bit.TimerAuto | (prescaler >> 8), prescaler & 0xff, reload >> 8, reload & 0xff];
+}
+
+/** The interrupt bits are read first: if they say that the exchange is over, the rest is final. */
+export function lookStep({ detail }: Exchange, fifoBytes: number): BusStep {
+  const { ComIrq, Error, Control, TxControl, FifoLevel } = Register;
+  return { read: [ComIrq, Error, detail, Control, TxControl, FifoLevel, ...fifoReads(fifoBytes)] };
+}
+
+export function parseLook(bytes: Buffer): Look {
+  const [irq, errors, detail, control, txControl] = bytes;
+  const fifoLevel = Math.min(bytes[5] & 0x7f, FIFO_BYTES);
+  return {
+    irq,
+    errors,
+    detail,
+    lastBits: control & 0x07,
+    txControl,
+    fifoLevel,
+    data: bytes.subarray(6, 6 + fifoLevel),
+  };
+}
+
+/** Transceive never ends by itself, and MFAuthent does not when the card is silent (data sheet 10.3.1). */
+export function isOver({ isLogin }: Exchange, { irq, errors }: Look): boolean {
+  if (isLogin) return (irq & (Irq.Idle | Irq.Timer)) !== 0 || (errors & ErrorBit.Protocol) !== 0;
+  return (irq & (Irq.Rx | Irq.Timer)) !== 0;
+}
+
+const DAMAGE = ErrorBit.Write | ErrorBit.Overflow | ErrorBit.Parity | ErrorBit.Protocol;
+
+/** Judges an exchange that is over. `data` is all that the FIFO gave. */
+export function outcomeOf({ isLogin }: Exchange, look: Look, data: Buffer): Outcome {
+  const { irq, errors, detail, lastBits } = look;
+  if (isLogin) {
+    // Crypto1On alone proves nothing: it may be left from the login to the sector before.
+    if (irq & Irq.Idle && detail & Bit.Crypto1On && !(errors & DAMAGE)) return { data, lastBits };
+    return new RadioError(errors & DAMAGE ? 'damaged' : 'timeout');
+  }
+  if (!(irq & Irq.Rx)) return new RadioError('timeout');
+  // A collision can raise a parity error too, so it is checked first.
+  if (errors & ErrorBit.Collision) {
+    const position = detail & Bit.CollPosNotValid ? undefined : detail & 0x1f || 32;
+    return new RadioError('collision', { data, position });
+  }
+  return errors & DAMAGE || data.length === 0 ? new RadioError('damaged') : { data, lastBits };
+}

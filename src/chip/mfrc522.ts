@@ -1,0 +1,194 @@
+import type { Bus, BusStep } from '../bus/bus';
+import { type Clock, sleep } from '../core/clock';
+import {
+  type Exchange,
+  frameExchange,
+  isOver,
+  loginExchange,
+  type Look,
+  lookStep,
+  outcomeOf,
+  parseLook,
+  timerValues,
+} from './exchange';
+import { type ClassicLogin, type Frame, type Outcome, type Radio, RadioError } from './radio';
+import { Field, fifoReads, Register, write } from './registers';
+import { FIELD_SETTLE_MS, gainStep, holdsSettings, resetChip } from './setup';
+
+export interface ChipCounters {
+  frames: number;
+  /** Answers that arrived damaged. */
+  radioErrors: number;
+  /** Transfers that failed, or read something impossible, while the chip itself was sound. */
+  busErrors: number;
+  /** Times that the chip had lost its settings and was set up again. */
+  recoveries: number;
+}
+
+const TIMER_REGISTERS = [Register.TMode, Register.TPrescaler, Register.TReloadHigh, Register.TReloadLow];
+const MIN_POLL_US = 150;
+const MAX_POLL_US = 20_000;
+/** Longer waits leave the bus to other readers. */
+const MAX_BUS_PAUSE_US = 2000;
+
+/** The chip lost its settings, or the bus garbled a transfer. */
+class Glitch extends Error {}
+
+/** The MFRC522 as a Radio. It notices when the chip has lost its settings, and sets it up again. */
+export class Mfrc522 implements Radio {
+  version = 0;
+  private fieldOn = false;
+  private fieldOffAtMs = 0;
+  private cipher: 'off' | 'on' | 'ending' = 'off';
+  private timer: number[] = [];
+  /** How much later than expected each command has been answered, so that the next first look is not too early. */
+  private readonly slackUs = new Map<number, number>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly clock: Clock,
+    private gainDb: number,
+    private readonly counters: ChipCounters,
+  ) {}
+
+  /** Starts afresh, with the field off. Rejects with READER_OFFLINE. */
+  async reset(): Promise<void> {
+    this.fieldOn = false;
+    this.fieldOffAtMs = this.clock.now();
+    this.cipher = 'off';
+    this.timer = [];
+    this.slackUs.clear();
+    this.version = await resetChip(this.bus, this.clock, this.gainDb);
+  }
+
+  /** Sets the chip up again if it has lost its settings. Gives whether it had to. Rejects with READER_OFFLINE. */
+  async heal(): Promise<boolean> {
+    const { fieldOn } = this;
+    if (await holdsSettings(this.bus, fieldOn)) return false;
+    this.counters.recoveries++;
+    await this.reset();
+    await this.setField(fieldOn);
+    return true;
+  }
+
+  async setGain(gainDb: number): Promise<void> {
+    this.gainDb = gainDb;
+    await this.bus.run([gainStep(gainDb)]);
+  }
+
+  async setField(on: boolean): Promise<void> {
+    if (on === this.fieldOn) return;
+    if (on) await sleep(this.clock, this.fieldOffAtMs + FIELD_SETTLE_MS - this.clock.now());
+    this.fieldOn = on;
+    // If this is lost, the next look or health check shows it.
+    await this.bus.run([write(Register.TxControl, on ? Field.On : Field.Off)]).catch(() => undefined);
+    if (on) await sleep(this.clock, FIELD_SETTLE_MS);
+    else this.fieldOffAtMs = this.clock.now();
+  }
+
+  endAuthentication(): void {
+    if (this.cipher === 'on') this.cipher = 'ending';
+  }
+
+  async transceive(frame: Frame): Promise<Outcome> {
+    const [outcome] = await this.pipeline([frame]);
+    return outcome;
+  }
+
+  async pipeline(frames: readonly Frame[], login?: ClassicLogin): Promise<Outcome[]> {
+    // After a frame that got no answer the chip would still be listening, but then the rest has failed anyway.
+    const exchanges = frames.map((frame, i) => frameExchange(frame, i > 0));
+    if (login) exchanges.unshift(loginExchange(login));
+    this.counters.frames += exchanges.length;
+    try {
+      const outcomes = await this.perform(exchanges);
+      if (outcomes.some((outcome) => outcome instanceof RadioError && outcome.kind === 'damaged')) {
+        this.counters.radioErrors++;
+      }
+      return outcomes;
+    } catch (error) {
+      if (!(error instanceof Glitch)) throw error;
+      this.timer = [];
+      if (this.cipher === 'off') this.cipher = 'ending';
+      if (!(await this.heal())) this.counters.busErrors++;
+      return exchanges.map(() => new RadioError('damaged'));
+    }
+  }
+
+  /** One batch starts every exchange and looks at each when it should be over. Only the last can be waited for. */
+  private async perform(exchanges: Exchange[]): Promise<Outcome[]> {
+    const steps = this.preparation(exchanges);
+    for (const exchange of exchanges) {
+      const pauseUs = exchange.firstLookUs + (this.slackUs.get(exchange.code) ?? 0);
+      steps.push(...exchange.start, { pauseUs }, lookStep(exchange, exchange.expectedBytes));
+    }
+    const looks = (await this.run(steps)).map((bytes) => this.checked(bytes));
+    const last = exchanges.length - 1;
+    const outcomes = exchanges.slice(0, last).map((exchange, i) => {
+      if (isOver(exchange, looks[i])) return outcomeOf(exchange, looks[i], looks[i].data);
+      return new RadioError(exchange.isLogin ? 'timeout' : 'damaged');
+    });
+    const silence = outcomes.find((outcome) => outcome instanceof RadioError && outcome.kind === 'timeout');
+    const isStuck = silence ?? outcomes.find((_, i) => !isOver(exchanges[i], looks[i]));
+    return [...outcomes, isStuck ?? (await this.finish(exchanges[last], looks[last]))];
+  }
+
+  private preparation(exchanges: Exchange[]): BusStep[] {
+    const timer = timerValues(Math.max(...exchanges.map(({ timeoutUs }) => timeoutUs)));
+    const steps = TIMER_REGISTERS.flatMap((register, i) =>
+      timer[i] === this.timer[i] ? [] : write(register, timer[i]),
+    );
+    this.timer = timer;
+    if (this.cipher === 'ending') {
+      steps.push(write(Register.Status2, 0));
+      this.cipher = 'off';
+    }
+    if (exchanges[0].isLogin) {
+      // MFAuthent would otherwise inherit the partial byte of an earlier frame.
+      steps.push(write(Register.BitFraming, 0));
+      this.cipher = 'on';
+    }
+    return steps;
+  }
+
+  /** The limit counts the pauses asked for, not the time passed, so a busy host is never taken for a silent card. */
+  private async finish(exchange: Exchange, first: Look): Promise<Outcome> {
+    let look = first;
+    let waitedUs = 0;
+    while (!isOver(exchange, look)) {
+      if (waitedUs > exchange.limitUs) throw new Glitch();
+      const pauseUs = Math.min(Math.max(MIN_POLL_US, waitedUs / 2, exchange.timeoutUs / 50), MAX_POLL_US);
+      look = await this.lookAfter(exchange, pauseUs);
+      waitedUs += pauseUs;
+    }
+    const unread = exchange.isLogin ? 0 : look.fifoLevel - look.data.length;
+    const rest = unread > 0 ? await this.run([{ read: fifoReads(unread) }]) : [];
+    const outcome = outcomeOf(exchange, look, Buffer.concat([first.data, ...rest]));
+    if (waitedUs > 0 && !(outcome instanceof RadioError) && (exchange.isLogin || exchange.expectedBytes > 0)) {
+      const slackUs = (this.slackUs.get(exchange.code) ?? 0) + waitedUs;
+      this.slackUs.set(exchange.code, Math.min(slackUs, 2 * exchange.timeoutUs));
+    }
+    return outcome;
+  }
+
+  private async lookAfter(exchange: Exchange, pauseUs: number): Promise<Look> {
+    const look = lookStep(exchange, 0);
+    if (pauseUs > MAX_BUS_PAUSE_US) await sleep(this.clock, pauseUs / 1000);
+    const steps = pauseUs > MAX_BUS_PAUSE_US ? [look] : [{ read: [Register.ComIrq] }, { pauseUs }, look];
+    const results = await this.run(steps);
+    return this.checked(results[results.length - 1]);
+  }
+
+  /** Every look also reads the antenna register, which a reset, overheating or a loose wire changes. */
+  private checked(bytes: Buffer): Look {
+    const look = parseLook(bytes);
+    if (look.txControl !== Field.On) throw new Glitch();
+    return look;
+  }
+
+  private run(steps: readonly BusStep[]): Promise<Buffer[]> {
+    return this.bus.run(steps).catch(() => {
+      throw new Glitch();
+    });
+  }
+}

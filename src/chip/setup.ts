@@ -1,0 +1,99 @@
+import { offline } from '../bus/addon';
+import type { Bus, BusStep } from '../bus/bus';
+import { type Clock, sleep } from '../core/clock';
+import { messageOf, type Rc522Error } from '../core/errors';
+import { Bit, Command, Field, Register, RF_CONFIG_BY_GAIN_DB, TIMER_PRESCALER, write } from './registers';
+
+/** Cards need 5 ms to power up in a new field, and as long without one to forget their state (ISO 14443-3 5.1). */
+export const FIELD_SETTLE_MS = 5.1;
+
+/** The data sheet gives no limit for the crystal's start. Drivers commonly wait 50 ms, and some clones need more. */
+const START_LIMIT_MS = 500;
+const START_POLL_MS = 5;
+
+const WITNESSES = [Register.Command, Register.TxAsk, Register.TMode, Register.TxControl];
+
+/** The gain is no witness, because some clones ignore it. */
+function isSetUp([command, txAsk, timerMode, txControl]: Buffer, fieldOn: boolean): boolean {
+  return (
+    !(command & Bit.PowerDown) &&
+    txAsk === Bit.Force100Ask &&
+    (timerMode & 0xf0) === Bit.TimerAuto &&
+    txControl === (fieldOn ? Field.On : Field.Off)
+  );
+}
+
+/** Whether the chip still holds its settings. One good reading out of three is enough: the wires may be noisy. */
+export async function holdsSettings(bus: Bus, fieldOn: boolean): Promise<boolean> {
+  for (let attempt = 0; attempt < 3; attempt++) {
+    const values = await bus.run([{ read: WITNESSES }]).catch(() => undefined);
+    if (values && isSetUp(values[0], fieldOn)) return true;
+  }
+  return false;
+}
+
+/** SPI has no acknowledgement, so the values read are the only clue to what is wrong. */
+function explain(seen: unknown): Rc522Error {
+  if (!Buffer.isBuffer(seen)) {
+    return offline(
+      `The chip does not answer (${messageOf(seen)}).`,
+      'Check its power and wires, and for I2C its address ("i2cdetect -y 1" shows it).',
+    );
+  }
+  if (seen.every((value) => value === 0x00)) {
+    return offline(
+      'The chip does not answer (MISO stays at 00).',
+      'Check 3.3 V, MISO and SCK, and that RST is wired to the reset pin or to 3.3 V. The header must be soldered.',
+    );
+  }
+  if (seen.every((value) => value === 0xff)) {
+    return offline(
+      'The chip does not answer (MISO stays at FF).',
+      'Check MISO, GND, and that SDA goes to the chip select of this device. The header must be soldered.',
+    );
+  }
+  if (seen[0] === (0x20 | Bit.PowerDown) || seen[0] === Bit.PowerDown) {
+    return offline('The chip does not wake up.', 'Check its 3.3 V supply, and wire RST to a reset pin.');
+  }
+  return offline(
+    'The chip does not keep its settings.',
+    'Check MOSI and MISO, use shorter wires, or choose a slower clock such as 1000000.',
+  );
+}
+
+export const gainStep = (gainDb: number): BusStep => write(Register.RfConfig, RF_CONFIG_BY_GAIN_DB.get(gainDb) ?? 0x48);
+
+/**
+ * Resets the chip and sets it up for type A at 106 kbit/s, with the field off. Gives its version byte, which decides
+ * nothing: clones report anything. Rejects with READER_OFFLINE and the likely cause.
+ */
+export async function resetChip(bus: Bus, clock: Clock, gainDb: number): Promise<number> {
+  // Over I2C a chip that is still starting refuses this. The loop below finds out whether it is there.
+  await bus.run([write(Register.Command, Command.SoftReset)]).catch(() => undefined);
+  let seen: unknown;
+  for (let waitedMs = 0; waitedMs < START_LIMIT_MS;) {
+    const pauseMs = Math.max(START_POLL_MS, waitedMs / 2);
+    await sleep(clock, pauseMs);
+    waitedMs += pauseMs;
+    try {
+      const [values, [version]] = await bus.run([
+        write(Register.TxAsk, Bit.Force100Ask),
+        write(Register.Command, Command.Idle),
+        write(Register.Status2, Bit.TempSensClear),
+        write(Register.Status2, 0),
+        write(Register.TxControl, Field.Off),
+        write(Register.Coll, 0), // Bits after a collision read as zero.
+        gainStep(gainDb),
+        write(Register.TPrescaler, TIMER_PRESCALER),
+        write(Register.TMode, Bit.TimerAuto),
+        { read: WITNESSES },
+        { read: [Register.Version] },
+      ]);
+      if (isSetUp(values, false)) return version;
+      seen = values;
+    } catch (error) {
+      seen = error;
+    }
+  }
+  throw explain(seen);
+}
