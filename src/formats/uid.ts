@@ -16,7 +16,7 @@ export const UID_FORMATS = [
 
 export type UidFormat = (typeof UID_FORMATS)[number];
 
-const UID_LENGTHS = [4, 7, 10];
+export const UID_LENGTHS = [4, 7, 10];
 const CASCADE_TAG = 0x88;
 
 const toBigInt = (bytes: Buffer): bigint => BigInt(`0x${toHex(bytes)}`);
