@@ -1,7 +1,10 @@
 import type { Answer, ClassicLogin, Frame, Outcome, Radio } from '../chip/radio';
+import type { Clock } from '../core/clock';
 import { Rc522Error } from '../core/errors';
 import { halt, selectByUid } from './activation';
 import { type Bytes, checkAck, payloadOf, RadioError, Refusal, withCrc } from './frames';
+import { deselect, IsoDep } from './iso-dep';
+import type { Ats } from './iso-dep-ats';
 
 /** A command whose answer has a known length. */
 export interface Query {
@@ -15,6 +18,9 @@ export interface Query {
 /** With 3% of frames damaged a select fails about one time in six, so twelve failures mean that the card has left. */
 export const SELECT_ATTEMPTS = 12;
 const WORK_ATTEMPTS = 8;
+const DESELECT_ATTEMPTS = 6;
+/** How long a card may keep the reader waiting for the response to one APDU. */
+const APDU_PATIENCE_MS = 30_000;
 
 function frameOf({ command, answerBytes, timeoutUs, delayUs }: Query): Frame {
   return { data: withCrc(command), timeoutUs, expect: delayUs ? { bytes: answerBytes + 2, delayUs } : undefined };
@@ -25,14 +31,22 @@ export class CardLink {
   /** Counts selections. A login lasts only as long as the selection in which it was made. */
   selection = 0;
   private state: 'asleep' | 'selected' | 'unsure' = 'selected';
+  private isoDep?: IsoDep;
+  /** The card may have had a RATS, and would then ignore WUPA until it is deselected, even if its ATS was lost. */
+  private needsDeselect = false;
 
-  /** Takes over a card that anticollision has just selected. */
+  /** Takes over a card that anticollision has just selected. The clock times the pause that follows an ATS. */
   constructor(
     readonly radio: Radio,
     readonly uid: Buffer,
+    readonly clock: Clock,
   ) {}
 
-  /** Selects the card unless it is selected. Rejects with CARD_GONE. */
+  get isoDepOpen(): boolean {
+    return this.isoDep !== undefined;
+  }
+
+  /** Selects the card unless it is selected; an open ISO-DEP session stays open. Rejects with CARD_GONE. */
   async select(): Promise<void> {
     if (this.state === 'selected' || (await this.trySelect(SELECT_ATTEMPTS))) return;
     throw new Rc522Error('CARD_GONE', 'The card left the reader. Hold it still until the operation ends.');
@@ -45,20 +59,57 @@ export class CardLink {
     return present;
   }
 
-  /** Ends an operation: the card stops answering requests for new cards, and forgets any login. */
+  /**
+   * Ends an operation: the card stops answering requests for new cards, and forgets any login. An open ISO-DEP
+   * card ignores those requests anyway, and keeps its state.
+   */
   async rest(): Promise<void> {
     if (this.state === 'asleep') return;
     this.state = 'asleep';
-    await halt(this.radio);
+    if (!this.isoDep) await halt(this.radio);
   }
 
   /** Makes sure that the card takes no part in the frames that follow, which are meant for another. */
-  release(): Promise<void> {
-    return this.rest();
+  async release(): Promise<void> {
+    this.isoDep = undefined;
+    for (let attempt = 0; this.needsDeselect && attempt < DESELECT_ATTEMPTS; attempt++) {
+      if (!(await deselect(this.radio))) continue;
+      this.state = 'asleep';
+      break;
+    }
+    // DESELECT names no card, so from here on it could close another's session.
+    this.needsDeselect = false;
+    await this.rest();
+  }
+
+  /** Opens ISO-DEP unless it is open, and gives the card's ATS. */
+  async openIsoDep(): Promise<Ats> {
+    return (await this.opened()).ats;
+  }
+
+  /** Sends a command APDU, at most once, and gives the response with its status word. */
+  async apdu(command: Buffer, patienceMs = APDU_PATIENCE_MS): Promise<Buffer> {
+    const isoDep = await this.opened();
+    try {
+      return await isoDep.exchange(command, patienceMs * 1000);
+    } catch (error) {
+      this.isoDep = undefined;
+      this.state = 'unsure';
+      if (!(error instanceof RadioError)) throw error;
+      const present = await this.trySelect(SELECT_ATTEMPTS);
+      const cause = present ? 'The card gave no usable answer in time' : 'The card left the reader before it answered';
+      throw new Rc522Error(
+        present ? 'COMMUNICATION' : 'CARD_GONE',
+        `${cause}, so the outcome of the command is unknown. Hold the card still, and check before you repeat it.`,
+        { outcome: 'unknown' },
+      );
+    }
   }
 
   /** Runs `work` on the selected card, and again from its start after a radio error. It must be safe to repeat. */
   async retry<T>(work: () => Promise<T>): Promise<T> {
+    // A card that emulates a Classic takes those commands only outside ISO-DEP.
+    if (this.isoDep) await this.release();
     for (let attempt = 0; attempt < WORK_ATTEMPTS; attempt++) {
       await this.select();
       try {
@@ -111,6 +162,15 @@ export class CardLink {
     return queries.map(({ answerBytes }, i) => this.check(outcomes[i], (answer) => payloadOf(answer, answerBytes)));
   }
 
+  private async opened(): Promise<IsoDep> {
+    await this.select();
+    this.isoDep ??= await this.retry(() => {
+      this.needsDeselect = true;
+      return IsoDep.open(this.radio, this.clock);
+    });
+    return this.isoDep;
+  }
+
   private async exchange<T>(frame: Frame, decode: (answer: Answer) => T): Promise<T> {
     return this.check(await this.radio.transceive(frame), decode);
   }
@@ -128,10 +188,18 @@ export class CardLink {
 
   private async trySelect(attempts: number): Promise<boolean> {
     for (let attempt = 0; attempt < attempts; attempt++) {
-      await this.rest();
+      if (await this.isoDep?.ping(attempt === attempts - 1)) {
+        this.state = 'selected';
+        return true;
+      }
+      if (this.needsDeselect && !this.isoDep) await deselect(this.radio);
+      // An open card ignores what follows, unless it has lost power and with it the session.
+      if (this.state !== 'asleep') await halt(this.radio);
       this.state = 'unsure';
       try {
         await selectByUid(this.radio, this.uid);
+        this.isoDep = undefined;
+        this.needsDeselect = false;
         this.state = 'selected';
         this.selection++;
         return true;
