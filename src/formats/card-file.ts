@@ -2,20 +2,21 @@ import { toBytes } from '../core/bytes';
 import type { CardImage } from '../core/card-image';
 import { hasCode, Rc522Error } from '../core/errors';
 import { isRecord } from '../core/input';
-import { type Cell, contentLines } from './cells';
+import { brokenFile, contentLines } from './cells';
 import { formatEml, parseHexLines } from './eml';
 import { formatFlipper, isFlipper, parseFlipper } from './flipper';
 import { formatMct, isMct, parseMct } from './mct';
 import { formatProxmarkBin, parseProxmarkBin } from './proxmark-bin';
 import { formatProxmarkJson, parseJsonText, parseProxmarkJson } from './proxmark-json';
 import { formatRaw } from './raw';
-import { decodeText } from './text';
+import { decodeText, lineAt } from './text';
 
 export const CARD_FILE_FORMATS = ['raw', 'proxmark-json', 'proxmark-bin', 'eml', 'flipper', 'mct'] as const;
 
 export type CardFileFormat = (typeof CARD_FILE_FORMATS)[number];
 
 const MAX_FILE_BYTES = 1024 * 1024;
+const CONTROL_CHARACTER = /[^\t\n\r -\uFFFF]/;
 
 const WRITERS: Record<CardFileFormat, (image: CardImage) => Buffer | string> = {
   raw: formatRaw,
@@ -38,23 +39,18 @@ function checkSize(byteCount: number): void {
   if (byteCount > MAX_FILE_BYTES) throw new Rc522Error('TOO_LARGE', 'No card file is over 1 MB. Choose another file.');
 }
 
-/** Undefined for a binary file: the memory of a card is never printable throughout. */
-function textOf(file: Buffer): string | undefined {
-  let text: string;
+function textOf(file: Buffer): string {
   try {
-    text = decodeText(file);
+    return decodeText(file);
   } catch (error) {
     if (!hasCode(error, 'BAD_INPUT')) throw error;
     // Only a comment can be in a code page, so it does not matter which.
-    text = file.toString('latin1');
+    return file.toString('latin1');
   }
-  return /^\s*[!-~]/.test(text) && !/[^\t\n\r -\uFFFF]/.test(text) ? text : undefined;
 }
 
-function parseMemory(cells: Cell[]): CardImage {
-  const image = parseProxmarkBin(cells);
-  if (!image) throw notACardFile(`its ${cells.length} bytes are not the memory of a supported card`);
-  return image;
+function notMemory(byteCount: number): Rc522Error {
+  return notACardFile(`its ${byteCount} bytes are not the memory of a supported card`);
 }
 
 function parseText(text: string): CardImage {
@@ -65,7 +61,21 @@ function parseText(text: string): CardImage {
   if (isMct(lines)) return parseMct(lines);
   const cells = parseHexLines(lines);
   if (!cells) throw notACardFile(`line ${lines[0].number} starts no known format`);
-  return parseMemory(cells);
+  const image = parseProxmarkBin(cells);
+  if (!image) throw notMemory(cells.length);
+  return image;
+}
+
+/** The memory of a card is never printable throughout, which tells it from a text file. */
+function parseBytes(bytes: Buffer): CardImage {
+  const text = textOf(bytes);
+  const control = text.search(CONTROL_CHARACTER);
+  if (control < 0 && /^\s*([!-~]|$)/.test(text)) return parseText(text);
+
+  const image = parseProxmarkBin([...bytes]);
+  if (image) return image;
+  const isMeantAsText = control >= 0 && /filetype|\+sector/i.test(text);
+  throw isMeantAsText ? brokenFile(`line ${lineAt(text, control)} holds a control character`) : notMemory(bytes.length);
 }
 
 /** Reads a card file of any supported format, which it knows by the content. See docs/formats.md. */
@@ -80,9 +90,7 @@ export function parseCardFile(file: unknown): CardImage {
   const content = isRecord(file) ? file.data : file;
   if (!(content instanceof Uint8Array) && !Array.isArray(content)) throw notACardFile('it is neither bytes nor text');
   checkSize(content.length);
-  const bytes = toBytes(content, 'A card file');
-  const text = textOf(bytes);
-  return text === undefined ? parseMemory([...bytes]) : parseText(text);
+  return parseBytes(toBytes(content, 'A card file'));
 }
 
 /** A Buffer for `raw` and `proxmark-bin`, and a string for the others. */

@@ -5,6 +5,7 @@ import { bytesOf, type Cell } from './cells';
 import { tagFactsOf, unmarkedBlocks } from './from-image';
 import { parseRaw } from './raw';
 import {
+  COUNTER_BYTES,
   COUNTERS,
   modelOfVersion,
   NOT_TORN,
@@ -18,7 +19,6 @@ import { tagImage } from './to-image';
 /** Offsets. Both headers start with the version. Each counter is three bytes, low first, and a tearing flag. */
 const Header = { LastPage: 11, Signature: 12, Counters: 44, End: 56 } as const;
 const OldHeader = { Signature: 16, End: 48 } as const;
-const COUNTER_BYTES = 3;
 
 const counterOffset = (counter: number): number => Header.Counters + counter * (COUNTER_BYTES + 1);
 

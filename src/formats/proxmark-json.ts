@@ -6,13 +6,13 @@ import { isBlank, isRecord, toInteger } from '../core/input';
 import { brokenFile, bytesOf, type Cell, parseRow, parseUidField, unknownCells, unsupportedFile } from './cells';
 import { BLOCK_BYTES } from './classic-layout';
 import { selectionOf, tagFactsOf, unmarkedBlocks } from './from-image';
-import { COUNTERS, NOT_TORN, PAGE_BYTES, SIGNATURE_BYTES, VERSION_BYTES } from './tag-layout';
+import { COUNTER_BYTES, COUNTERS, NOT_TORN, PAGE_BYTES, SIGNATURE_BYTES, VERSION_BYTES } from './tag-layout';
+import { lineAt } from './text';
 import { atqaOf, partialClassicImage, tagImage } from './to-image';
 
 const CLASSIC_FILE_TYPES = ['mfcard', 'mfc v2', 'mfc v3'];
 const TAG_FILE_TYPE = 'mfu';
 const MAX_BLOCKS = 256;
-const COUNTER_BYTES = 3;
 
 type Fields = Record<string, unknown>;
 
@@ -27,7 +27,7 @@ export function parseJsonText(text: string): unknown {
   } catch (error) {
     // The parser's own message may quote the file, and with it a key.
     const position = /at position (\d+)/.exec(String(error))?.[1];
-    const line = position && text.slice(0, Number(position)).split(/\r\n?|\n/).length;
+    const line = position && lineAt(text, Number(position));
     throw brokenFile(line ? `line ${line} is not valid JSON` : 'it is not valid JSON');
   }
 }
@@ -47,10 +47,10 @@ function readBlocks(file: Fields, blockBytes: number): Cell[] {
 
 export function parseProxmarkJson(json: unknown): CardImage {
   const file = lowerCaseNames(json);
-  if (typeof file.filetype !== 'string') {
+  if (typeof file.filetype !== 'string' || isBlank(file.filetype)) {
     throw new Rc522Error('BAD_INPUT', 'This JSON is not a Proxmark3 dump: it has no "FileType". Use a card file.');
   }
-  const fileType = file.filetype.toLowerCase();
+  const fileType = file.filetype.trim().toLowerCase();
   const card = lowerCaseNames(file.card);
   const field = (name: string, length: number): Buffer | undefined => {
     const value = card[name.toLowerCase()];

@@ -2,10 +2,21 @@
 import type { CardImage } from '../core/card-image';
 import { bytesOf, type Cell, cellsOf } from './cells';
 import { CLASSIC_FILE_SIZES, hasCheckByte, hasValidTrailer } from './classic-layout';
-import { PAGE_BYTES, startsLikeTag } from './tag-layout';
+import { modelOfPageCount, PAGE_BYTES, secretOf, startsLikeTag } from './tag-layout';
 import { classicImage, tagImage } from './to-image';
 
 const MAX_TAG_BYTES = 256 * PAGE_BYTES;
+
+/**
+ * The two pages before a tag's secret are its configuration. Zeros there, and in the page before, mean that the tool
+ * was stopped by protection and filled the rest, so none of the zero pages at the end can be trusted.
+ */
+function withoutUnreadPages(cells: Cell[]): Cell[] {
+  const model = modelOfPageCount(cells.length / PAGE_BYTES);
+  const readBytes = Math.ceil((cells.findLastIndex(Boolean) + 1) / PAGE_BYTES) * PAGE_BYTES;
+  const isFilled = model?.secretPages && readBytes <= secretOf(model).start - 3 * PAGE_BYTES;
+  return isFilled ? [...cells].fill(null, readBytes) : cells;
+}
 
 /** Size alone would take any file of 1,024 bytes for a card, so the content must look like one too. */
 export function parseRaw(cells: Cell[]): CardImage | undefined {
@@ -14,7 +25,7 @@ export function parseRaw(cells: Cell[]): CardImage | undefined {
   if (isClassicSize && (hasValidTrailer(bytes) || (hasCheckByte(bytes) && !startsLikeTag(bytes)))) {
     return classicImage(cells);
   }
-  return bytes.length <= MAX_TAG_BYTES && startsLikeTag(bytes) ? tagImage(cells) : undefined;
+  return bytes.length <= MAX_TAG_BYTES && startsLikeTag(bytes) ? tagImage(withoutUnreadPages(cells)) : undefined;
 }
 
 /** Unknown bytes become zeros: the caller reports them beside the dump. */

@@ -6,6 +6,7 @@ import type { Span } from './classic-layout';
 export const PAGE_BYTES = 4;
 export const VERSION_BYTES = 8;
 export const SIGNATURE_BYTES = 32;
+export const COUNTER_BYTES = 3;
 export const COUNTERS = [0, 1, 2];
 /** What a counter's tearing flag reads while no increment was torn. */
 export const NOT_TORN = 0xbd;

@@ -34,8 +34,13 @@ function decodeUnicode(file: Buffer, encoding: Unicode): string {
   }
 }
 
+/** The number of the line that holds a position, for an error. */
+export function lineAt(text: string, position: number): number {
+  return text.slice(0, position).split(/\r\n?|\n/).length;
+}
+
 function lineOfDamage(text: string): number {
-  return text.slice(0, text.indexOf(REPLACEMENT)).split(/\r\n?|\n/).length;
+  return lineAt(text, text.indexOf(REPLACEMENT));
 }
 
 function decodeNamed(file: Buffer, encoding: string): string {

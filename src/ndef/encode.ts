@@ -1,6 +1,6 @@
 import { isBlank, toChoice, toInteger } from '../core/input';
 import { badField, bytesField, checkSize, isBinary, objectField, patternField, stringField } from './fields';
-import { type Frame, MAX_SHORT_BYTES, Tnf, writeFrame } from './framing';
+import { type Frame, MAX_SHORT_BYTES, readFrames, Tnf, writeFrame } from './framing';
 import { ANDROID_APP_TYPE, EXTERNAL_TYPE, LOCAL_TYPE, MEDIA_TYPE, WIFI_MEDIA_TYPE } from './record';
 import { type NamedRecord, posterParts } from './smart-poster';
 import { encodeTextRecord } from './text';
@@ -47,7 +47,10 @@ const encodePoster: Encoder = ({ data }, what, depth) => {
   if (depth >= MAX_NESTING) throw badField(what, `is nested more than ${MAX_NESTING} deep`);
   const { url, details } = posterParts(data, `${what}.data`);
   const link: NamedRecord = [{ recordType: 'url', data: urlField(url, `${what}.data.url`) }, what];
-  return content(Tnf.WellKnown, 'Sp', encodeMessage([link, ...details], depth + 1));
+  const message = encodeMessage([link, ...details], depth + 1);
+  const urls = readFrames(message).filter(({ tnf, type }) => tnf === Tnf.WellKnown && type.toString() === 'U');
+  if (urls.length > 1) throw badField(`${what}.data.records`, 'cannot hold a URL: a smart poster has only one');
+  return content(Tnf.WellKnown, 'Sp', message);
 };
 
 const encodeAbsoluteUrl: Encoder = ({ data }, what) => {

@@ -92,6 +92,9 @@ export function encodeWifi(data: unknown, what: string): Buffer {
   const encryption =
     toChoice(network.encryption, `${what}.encryption`, Object.keys(ENCRYPTIONS)) ??
     (authentication === 'Open' ? 'None' : 'AES');
+  if (authentication === 'Open' && encryption === 'None' && password !== '') {
+    throw badField(`${what}.password`, 'must be left out for an open network');
+  }
   const minPasswordBytes = authentication.endsWith('Personal') ? MIN_WPA_PASSWORD_BYTES : 0;
   const mac = bytesField(isBlank(network.mac) ? ANY_ACCESS_POINT : network.mac, `${what}.mac`);
   if (mac.length !== MAC_BYTES) throw badField(`${what}.mac`, `must be ${MAC_BYTES} bytes`);
