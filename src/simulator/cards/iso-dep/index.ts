@@ -1,0 +1,66 @@
+import { Rc522Error } from '../../../core/errors';
+import { hex } from './applet';
+import { Desfire } from './desfire/desfire';
+import { IsoDepCard, type IsoDepModel } from './iso-dep-card';
+import { Ntag424 } from './ntag424/ntag424';
+import { Phone } from './phone';
+import { Plus } from './plus';
+import { Type4Tag } from './type4-tag';
+
+export type IsoDepType = 'desfire' | 'ntag424' | 'plus' | 'iso-dep' | 'phone';
+
+/** The SAK of a card that speaks ISO 14443-4 and nothing else. */
+const SAK = 0x20;
+
+const MODELS: Record<IsoDepType, Omit<IsoDepModel, 'type' | 'sak'> & { uidBytes?: number }> = {
+  // Activation as in Proxmark3's capture hf_14a_reader_7b_rats. The UID is that of the captured EV1 session.
+  desfire: {
+    uid: hex('04063F72633480'),
+    uidBytes: 7,
+    atqa: 0x0344,
+    cascadeSak: 0x24,
+    ats: hex('06 75 77 81 02 80'),
+    createApplet: (uid, random) => new Desfire(uid, random),
+  },
+  // NT4H2421Gx 8.1.1. The UID is that of AN12196 table 13.
+  ntag424: {
+    uid: hex('04968CAA5C5E80'),
+    uidBytes: 7,
+    atqa: 0x0344,
+    ats: hex('06 77 77 71 02 80'),
+    createApplet: (uid, random) => new Ntag424(uid, random),
+  },
+  // The ATS of a Plus X in a TagInfo scan, with the historical bytes of AN10833 figure 1. Assumed to hold for EV1.
+  plus: {
+    uid: hex('04512B6A9C4780'),
+    atqa: 0x0044,
+    ats: hex('0C 75 77 80 02 C1052F2F01BCD6'),
+    createApplet: (uid) => new Plus(uid),
+  },
+  // No particular product: frames of 64 bytes, 106 kbit/s only, FWI 7, no historical bytes.
+  'iso-dep': {
+    uid: hex('02C4004E3A71B5'),
+    atqa: 0x0044,
+    ats: hex('05 75 80 70 02'),
+    createApplet: () => new Type4Tag(),
+  },
+  // ATQA and ATS as libnfc listed an Android phone. The multiplier is from a capture of another.
+  phone: {
+    uid: hex('08010203'),
+    atqa: 0x0308,
+    ats: hex('05 78 80 70 00'),
+    wtxMultiplier: 8,
+    createApplet: () => new Phone(),
+  },
+};
+
+export const isIsoDepType = (type: string): type is IsoDepType => Object.hasOwn(MODELS, type);
+
+/** A card as delivered. A phone takes a new random UID at each power-up, unless it is given one to keep. */
+export function createIsoDepCard(type: IsoDepType, uid?: Buffer): IsoDepCard {
+  const model = MODELS[type];
+  if (uid && model.uidBytes && uid.length !== model.uidBytes) {
+    throw new Rc522Error('BAD_INPUT', `The UID of a ${type} card has ${model.uidBytes} bytes, not ${uid.length}.`);
+  }
+  return new IsoDepCard({ ...model, type, sak: SAK, uid: uid ?? model.uid, randomUid: type === 'phone' && !uid });
+}
