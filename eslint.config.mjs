@@ -47,5 +47,11 @@ export default defineConfig(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
+  {
+    files: ['nodes/editor/**/*.ts', 'nodes/*/editor.ts'],
+    languageOptions: { parserOptions: { projectService: false, project: 'nodes/editor/tsconfig.json' } },
+    // Node-RED looks at how many parameters a validator has.
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
+  },
   Object.entries(layers).map(layerRule),
 );

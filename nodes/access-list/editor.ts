@@ -1,0 +1,21 @@
+import { configNode, integer, option, text, type Translate } from '../editor';
+
+function checkTimeZone(timeZone: string, t: Translate): string | undefined {
+  try {
+    new Intl.DateTimeFormat('en', { timeZone });
+    return undefined;
+  } catch {
+    return t('problem.timeZone');
+  }
+}
+
+RED.nodes.registerType(
+  'rc522-access-list',
+  configNode({
+    fields: { directory: text(), timeZone: text(checkTimeZone), logMb: integer(2, 10000) },
+    label: ({ directory }, t) => directory || t('summary'),
+    open() {
+      $('#rc522-zones').append(Intl.supportedValuesOf('timeZone').map((zone) => option(zone, '')));
+    },
+  }),
+);

@@ -1,0 +1,3 @@
+declare const RED: import('node-red').EditorRED;
+
+declare module '*.css';

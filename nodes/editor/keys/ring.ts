@@ -1,0 +1,115 @@
+import { range } from '../../../src/core/bytes';
+import { type EditorNode, element, type Form } from '..';
+import { KeyRow } from './row';
+import { credentialOf, randomSiteKey, RING_SIZE, type RingEntry, STORED } from './secret';
+
+/** What the editor knows of the secrets: `has_key0` if one is stored, and `key0` if it was typed since the deploy. */
+export type Credentials = Record<string, string | boolean | undefined>;
+
+export const SLOTS = range(0, RING_SIZE);
+
+export function entriesOf(keys: unknown): RingEntry[] {
+  return Array.isArray(keys) ? (keys as RingEntry[]) : [];
+}
+
+export function secretOf(credentials: Credentials | undefined, slot: number): string {
+  const name = credentialOf(slot);
+  return String(credentials?.[name] || (credentials?.[`has_${name}`] ? STORED : ''));
+}
+
+/** The editable list of a ring's keys. */
+export class RingEditor {
+  private readonly list = $('#rc522-ring');
+  private readonly credentials: Credentials | undefined;
+
+  constructor(
+    private readonly form: Form,
+    private readonly node: EditorNode,
+  ) {
+    const { t } = form;
+    this.credentials = node.credentials as Credentials | undefined;
+    this.list.editableList({
+      addButton: false,
+      removable: true,
+      scrollOnAdd: false,
+      buttons: [
+        { label: t('ring.add'), icon: 'fa fa-plus', click: () => this.addEmpty() },
+        { label: t('ring.generate'), icon: 'fa fa-magic', click: () => this.addSiteKey() },
+      ],
+      addItem: (container: JQuery, _index: number, row: KeyRow) => this.show(container, row),
+      removeItem: (row: KeyRow) => this.removed(row),
+    } as object);
+    for (const entry of entriesOf(node.keys)) this.add(entry, secretOf(this.credentials, entry.slot));
+  }
+
+  /** Node-RED takes each credential from the input of its name, so the slots that changed are given one. */
+  save(): void {
+    const rows = this.rows();
+    if (rows.length > 0 || this.node.keys) this.node.keys = rows.map((row) => row.entry());
+    for (const slot of SLOTS) {
+      const secret = rows.find((row) => row.slot === slot)?.secret() ?? '';
+      if (secret === secretOf(this.credentials, slot)) continue;
+      const id = `node-config-input-${credentialOf(slot)}`;
+      this.form.root.append(element('input').attr({ type: 'hidden', id }).val(secret));
+    }
+  }
+
+  private rows(): KeyRow[] {
+    return this.list
+      .editableList('items')
+      .toArray()
+      .map((item) => $(item).data('data') as KeyRow);
+  }
+
+  private add(entry: RingEntry, secret: string): void {
+    this.list.editableList('addItem', new KeyRow(entry, secret, this.form.t));
+    this.limitSize();
+  }
+
+  private addNew(kind: RingEntry['kind'], nameKey: string, secret: string): RingEntry {
+    const taken = this.rows().map((row) => row.slot);
+    const [slot] = SLOTS.filter((each) => !taken.includes(each));
+    const entry = { name: this.form.t(nameKey, { number: slot + 1 }), kind, slot };
+    this.add(entry, secret);
+    return entry;
+  }
+
+  private addEmpty(): void {
+    this.addNew('classic', 'ring.defaultName', '');
+    this.list.find('input[type=text]').last().trigger('focus').trigger('select');
+  }
+
+  private addSiteKey(): void {
+    const { t } = this.form;
+    const secret = randomSiteKey();
+    const { name, slot } = this.addNew('site', 'ring.siteName', secret);
+    const shown = element('input').attr({ type: 'text', readonly: '', 'aria-label': name }).val(secret);
+    const copy = element('button', 'red-ui-button', t('generated.copy')).attr('type', 'button');
+    copy.on('click', () => {
+      shown.trigger('select');
+      // navigator.clipboard exists only on HTTPS, and most editors are reached by plain HTTP.
+      if (document.execCommand('copy')) copy.text(t('generated.copied'));
+    });
+    const notice = element('div', 'rc522-warning', element('strong', '', name), t('generated.warning'));
+    notice.attr('data-slot', slot).append(element('div', 'rc522-copy', shown, copy));
+    $('#rc522-generated').append(notice);
+    shown.trigger('focus').trigger('select');
+  }
+
+  private show(container: JQuery, row: KeyRow): void {
+    const item = container.closest('li');
+    const label = this.form.t('ring.remove');
+    // The neighbour moves rather than the row, which keeps the focus on the button that was pressed.
+    container.append(row.render((by) => (by < 0 ? item.after(item.prev()) : item.before(item.next()))));
+    item.find('.red-ui-editableList-item-remove').attr({ role: 'button', 'aria-label': label, title: label });
+  }
+
+  private removed({ slot }: KeyRow): void {
+    $(`#rc522-generated [data-slot=${slot}]`).remove();
+    this.limitSize();
+  }
+
+  private limitSize(): void {
+    this.form.root.find('.red-ui-editableList-addButton').prop('disabled', this.rows().length >= RING_SIZE);
+  }
+}

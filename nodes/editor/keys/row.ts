@@ -1,0 +1,59 @@
+import { KEY_KINDS, type KeyKind } from '../../../src/cards/keys';
+import { element, iconButton, option, showProblem, type Translate } from '..';
+import { fits, HEX_DIGITS, type RingEntry, STORED } from './secret';
+
+/** One key in the ring's list. It keeps its slot wherever it moves, and so its secret. */
+export class KeyRow {
+  private readonly name = element('input').attr('type', 'text');
+  private readonly kind = element('select');
+  private readonly secretInput = element('input').attr({ type: 'password', autocomplete: 'new-password' });
+  private readonly problem = element('div', 'rc522-problem').attr('aria-live', 'polite');
+  readonly slot: number;
+
+  /** `secret` is empty, `STORED`, or one that was typed since the last deploy. */
+  constructor(
+    private readonly opened: RingEntry,
+    private readonly openedSecret: string,
+    private readonly t: Translate,
+  ) {
+    this.slot = Number(opened.slot);
+    this.name.attr({ placeholder: t('ring.name'), 'aria-label': t('ring.name') }).val(opened.name);
+    this.kind.attr('aria-label', t('ring.kind')).append(KEY_KINDS.map((kind) => option(kind, t(`kind.${kind}`))));
+    this.kind.val(opened.kind).on('change', () => this.check());
+    this.problem.attr('id', `rc522-key-problem-${this.slot}`);
+    this.secretInput.attr({ 'aria-label': t('ring.secret'), 'aria-describedby': this.problem.attr('id') });
+    this.secretInput.val(openedSecret === STORED ? '' : openedSecret).on('input', () => this.check());
+    this.check();
+  }
+
+  render(move: (by: number) => void): JQuery {
+    const up = iconButton('arrow-up', this.t('ring.up'), () => move(-1));
+    const down = iconButton('arrow-down', this.t('ring.down'), () => move(1));
+    return element('div', 'rc522-key', this.name, this.kind, up, this.secretInput, down, this.problem);
+  }
+
+  entry(): RingEntry {
+    const name = String(this.name.val());
+    return { ...this.opened, ...(name !== (this.opened.name ?? '') && { name }), kind: this.chosenKind() };
+  }
+
+  /** A stored secret stays unless another is typed. One of another length cannot serve a new kind, so it goes. */
+  secret(): string {
+    const typed = String(this.secretInput.val()).trim();
+    const sameLength = String(HEX_DIGITS[this.chosenKind()]) === String(HEX_DIGITS[this.opened.kind]);
+    return typed === '' && this.openedSecret === STORED && sameLength ? STORED : typed;
+  }
+
+  private chosenKind(): KeyKind {
+    return (this.kind.val() as KeyKind | null) ?? this.opened.kind;
+  }
+
+  private check(): void {
+    const { t } = this;
+    const secret = this.secret();
+    const digits = HEX_DIGITS[this.chosenKind()]?.join(` ${t('ring.or')} `);
+    this.secretInput.attr('placeholder', secret === STORED ? t('ring.stored') : t('ring.digits', { digits }));
+    const valid = secret === STORED || fits(secret, this.chosenKind());
+    showProblem(this.secretInput, this.problem, valid ? undefined : t('problem.secret', { digits }));
+  }
+}

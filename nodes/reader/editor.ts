@@ -1,0 +1,42 @@
+import { parsePinName } from '../../src/bus/pin-name';
+import { choice, configNode, integer, text, toggle, type Translate, when } from '../editor';
+import { deviceOf, offerDevices } from '../editor/reader/devices';
+import { offerDoctor } from '../editor/reader/doctor';
+import { showWiring } from '../editor/reader/wiring';
+import '../editor/reader/reader.css';
+
+const REAL_BUSES = ['spi', 'i2c'];
+
+function checkPin(name: string, t: Translate): string | undefined {
+  try {
+    parsePinName(name);
+    return undefined;
+  } catch {
+    return t('problem.pin');
+  }
+}
+
+const checkAddress = (address: string, t: Translate): string | undefined =>
+  integer(0x08, 0x77).check?.(address, t) && t('problem.address');
+
+RED.nodes.registerType(
+  'rc522-reader',
+  configNode({
+    fields: {
+      bus: choice([...REAL_BUSES, 'simulator']),
+      device: when('bus', REAL_BUSES, text()),
+      speedHz: when('bus', ['spi'], integer(10_000, 10_000_000)),
+      address: when('bus', ['i2c'], text(checkAddress)),
+      resetPin: when('bus', REAL_BUSES, text(checkPin)),
+      gainDb: choice(['18', '23', '33', '38', '43', '48'], '33'),
+      pollMs: integer(5, 10_000),
+      lowPower: toggle(),
+    },
+    label: (values, t) => deviceOf(values) ?? t('summary.simulator'),
+    open(form) {
+      offerDevices(form);
+      form.watch((values) => showWiring($('#rc522-wiring'), values, form.t));
+      offerDoctor(form);
+    },
+  }),
+);
