@@ -5,7 +5,7 @@ export interface Frame {
   /** A parity bit is wrong. */
   badParity?: boolean;
   /** Stands in for Crypto1: the frame makes sense only to a receiver that holds this very session. */
-  cipher?: symbol;
+  cipher?: number;
 }
 
 export interface Answer extends Frame {
@@ -20,10 +20,18 @@ export type Bytes = Uint8Array | readonly number[];
 /** One bit at 106 kbit/s lasts 128 carrier cycles. */
 export const BIT_US = 128 / 13.56;
 
-/** The shortest frame delay time, 1172 carrier cycles (ISO 14443-3, 6.2.1.1). A last bit of 1 adds 64 on air. */
+/** The shortest frame delay time, 1172 carrier cycles (MF1S50yyX 9.2). A last bit of 1 adds 64 on air. */
 export const MIN_DELAY_US = 1172 / 13.56;
 
-export const CRC_A_PRESET = 0x6363;
+/** The shortest time from a card's frame to the reader's next (MF1S50yyX 9.2). */
+export const MIN_GAP_US = 87;
+
+/** A frame has a start bit, a parity bit for each byte, and an end of two bits from a reader or one from a card. */
+export function durationUs(bits: number, from: 'reader' | 'card'): number {
+  return (1 + bits + (bits >> 3) + (from === 'reader' ? 2 : 1)) * BIT_US;
+}
+
+const CRC_A_PRESET = 0x6363;
 
 /** The polynomial x^16 + x^12 + x^5 + 1, least significant bit first (ISO 14443-3, annex B). */
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, value) => {
@@ -57,6 +65,11 @@ export function answer(bytes: Bytes, delayUs = MIN_DELAY_US): Answer {
 /** The four-bit ACK or NAK of the MIFARE and NTAG families. */
 export function nibble(value: number, delayUs = MIN_DELAY_US): Answer {
   return { data: Buffer.of(value), bits: 4, delayUs };
+}
+
+/** No answer, from a card that hears nothing more until its work is done. */
+export function silence(busyUs: number): Answer {
+  return { data: Buffer.alloc(0), bits: 0, delayUs: busyUs };
 }
 
 export function bitAt(data: Uint8Array, index: number): number {

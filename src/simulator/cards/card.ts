@@ -45,10 +45,12 @@ export abstract class SimulatedCard {
   /** Set this to choose the card's nonces. Without it they come from the simulator's seed. */
   random?: RandomBytes;
   /**
-   * What an ANTICOLLISION for another UID does. The state diagram of ISO 14443-3 (6.3, "nAC") ends READY, but cards are
-   * also said to stay in it. A reader has to work with both.
+   * What an ANTICOLLISION for another UID does. Assumed: it ends READY, like any other unexpected frame. Cards are also
+   * said to stay in READY, and no capture settles it, so a reader has to work with both.
    */
   staysReadyOnMismatch = false;
+  /** How long the card is deaf once it has power. ISO allows 5 ms; the DESFire of hf_14a_reader_7b_rats took 2.5. */
+  powerUpUs = 2500;
 
   private readonly cascadeSak: number;
   private readonly randomUid: boolean;

@@ -1,15 +1,73 @@
 import { toBytes } from '../../core/bytes';
+import { CARD_TYPES } from '../../core/card';
+import type { CardImage } from '../../core/card-image';
 import { Rc522Error } from '../../core/errors';
 import { BareCard, type SimulatedCard, type SimulatedType } from './card';
+import { createClassic } from './classic';
+import type { MagicGeneration } from './classic/magic';
 import { createIsoDepCard, isIsoDepType } from './iso-dep';
+import { createType2, isType2 } from './type2';
+
+export const SIMULATED_TYPES: readonly SimulatedType[] = [...CARD_TYPES, 'phone', 'classic-magic'];
 
 export interface CardOptions {
-  type: SimulatedType;
-  uid?: Buffer | string;
+  /** May be left out with an image. */
+  type?: SimulatedType;
+  /** A Buffer, an array or hex. */
+  uid?: Uint8Array | readonly number[] | string;
+  /** A card file to present. What it does not know, such as masked keys, is as shipped. */
+  image?: CardImage;
+  /** Makes a Classic card UID-changeable. `classic-magic` is a 1K card of the first generation unless told. */
+  magic?: MagicGeneration;
+  /** 41 makes an Ultralight EV1 the larger MF0UL21. */
+  pages?: number;
 }
 
-export function createCard({ type, uid }: CardOptions): SimulatedCard {
-  if (isIsoDepType(type)) return createIsoDepCard(type, uid === undefined ? undefined : toBytes(uid, 'The UID'));
-  if (type !== 'unknown') throw new Rc522Error('BAD_INPUT', `The simulator has no card of type "${type}".`);
-  return new BareCard({ type, uid: toBytes(uid ?? 'C1D2E3F4', 'The UID'), atqa: 0x0004, sak: 0x01 });
+/** The ISO-DEP cards bring their own. */
+const DEFAULT_UIDS = {
+  'classic-mini': '3D71C2E9',
+  'classic-1k': '0A5E8CAC',
+  'classic-4k': '7C24B90F',
+  'classic-magic': 'DE4D10C5',
+  ultralight: '041B63D2A12581',
+  'ultralight-c': '042C97E1ED2580',
+  'ultralight-ev1': '04A83D12DE5F80',
+  ntag213: '04183F09321B85',
+  ntag215: '04E15C2A6B4C80',
+  ntag216: '04D9F10A325E81',
+  unknown: 'C1D2E3F4',
+};
+
+/** A card as shipped, or with the content of a card file. */
+export function createCard({ image, type = image?.type, uid, magic, pages }: CardOptions): SimulatedCard {
+  if (!type || !SIMULATED_TYPES.includes(type)) {
+    throw new Rc522Error(
+      'BAD_INPUT',
+      `The simulator has no "${type}" card. Choose one of: ${SIMULATED_TYPES.join(', ')}.`,
+    );
+  }
+  const family = familyOf(type);
+  if (image && image.family !== family && type !== image.type) {
+    throw new Rc522Error('BAD_INPUT', `The card file holds a ${image.type} card, not a ${type} card.`);
+  }
+  if (magic && (family !== 'classic' || !['gen1', 'gen2'].includes(magic))) {
+    throw new Rc522Error('BAD_INPUT', 'Only a Classic card can be UID-changeable, as "gen1" or "gen2".');
+  }
+  const chosenUid = uid === undefined ? image?.uid : toBytes(uid, 'The UID');
+  if (image && chosenUid && !family) {
+    return image.family === 'classic' ? createClassic(type, chosenUid, image) : createType2(type, chosenUid, image);
+  }
+  if (isIsoDepType(type)) return createIsoDepCard(type, chosenUid);
+
+  const cardUid = chosenUid ?? Buffer.from(DEFAULT_UIDS[type], 'hex');
+  if (family === 'type2') return createType2(type, cardUid, image, pages);
+  if (family === 'classic')
+    return createClassic(type, cardUid, image, type === 'classic-magic' ? (magic ?? 'gen1') : magic);
+  // This SAK claims neither ISO-DEP nor Classic, and is not the 00 of a Type 2 tag.
+  return new BareCard({ type, uid: cardUid, atqa: 0x0004, sak: 0x01 });
+}
+
+function familyOf(type: SimulatedType): CardImage['family'] | undefined {
+  if (type.startsWith('classic-')) return 'classic';
+  return isType2(type) ? 'type2' : undefined;
 }

@@ -1,0 +1,153 @@
+import { range } from '../../../core/bytes';
+import { answer, type Answer, nibble } from '../../frame';
+import type { CardIdentity } from '../card';
+import { ACK } from '../eeprom';
+import { dynamicLocks } from './locks';
+import { EEPROM_US, UltralightCard } from './ultralight';
+
+const GET_VERSION = 0x60;
+const FAST_READ = 0x3a;
+const READ_CNT = 0x39;
+const INCR_CNT = 0xa5;
+const PWD_AUTH = 0x1b;
+const READ_SIG = 0x3c;
+
+/** The ACCESS byte, table 10 */
+const PROT = 0x80;
+const CFGLCK = 0x40;
+const NFC_CNT_EN = 0x10;
+const NFC_CNT_PWD_PROT = 0x08;
+const AUTHLIM = 0x07;
+
+const NAK_OVERFLOW = 0x4;
+const NFC_COUNTER = 2;
+const COUNTER_MAX = 0xffffff;
+
+/** Measured in the capture hf_14a_mfu. */
+const PWD_AUTH_US = 176;
+const EV1_READ_US = 260;
+
+export interface PasswordTagData {
+  version: Buffer;
+  signature: Buffer;
+  counters: number[];
+  /** How many pages a dynamic lock bit covers; none on a tag without such bits. */
+  pagesPerLockBit?: number;
+}
+
+/**
+ * NTAG213, 215 and 216, and Ultralight EV1, which differs in its counters. Section numbers are NTAG21x's. A new
+ * password, AUTH0 or PROT acts at once: the data sheet names a delay for CFGLCK alone. The ASCII mirror, VCSL and
+ * CHECK_TEARING_EVENT are not modelled.
+ */
+export class PasswordTag extends UltralightCard {
+  /** Wrong passwords that count towards AUTHLIM. */
+  failedLogins = 0;
+  readonly counters: number[];
+  private readonly isNtag = this.type !== 'ultralight-ev1';
+  /** CFG0. The dynamic lock bytes come before it; CFG1, PWD and PACK follow. */
+  private readonly configPage = this.pageCount - 4;
+  private authenticated = false;
+  private lockedOut = false;
+  private configLocked = false;
+  private readSincePowerOn = false;
+
+  constructor(
+    identity: CardIdentity,
+    memory: Buffer,
+    private readonly data: PasswordTagData,
+  ) {
+    super(identity, memory, data.pagesPerLockBit ? dynamicLocks(memory.length / 4 - 5, data.pagesPerLockBit) : []);
+    this.counters = data.counters;
+    if (!this.isNtag) this.readDelayUs = EV1_READ_US;
+  }
+
+  protected override onPowerOn(): void {
+    this.configLocked = (this.access & CFGLCK) !== 0;
+    this.readSincePowerOn = false;
+  }
+
+  protected override onDeselect(): void {
+    super.onDeselect();
+    this.authenticated = false;
+  }
+
+  protected override execute(code: number, args: Buffer): Answer | undefined {
+    if (code === GET_VERSION && args.length === 0) return answer(this.data.version);
+    if (code === FAST_READ && args.length === 2) return this.fastRead(args[0], args[1]);
+    if (code === PWD_AUTH && args.length === 4) return this.checkPassword(args);
+    if (code === READ_SIG && args.length === 1) return args[0] === 0 ? answer(this.data.signature) : this.nak();
+    if (code === READ_CNT && args.length === 1) return this.readCounter(args[0]);
+    if (code === INCR_CNT && args.length === 5 && !this.isNtag) return this.count(args[0], args.readUIntLE(1, 3));
+    return super.execute(code, args);
+  }
+
+  protected override readLimit(): number {
+    return this.access & PROT ? this.firstProtectedPage : this.pageCount;
+  }
+
+  /** 8.5.7: CFGLCK covers the first two configuration pages, from the next power-up. */
+  protected override mayWrite(page: number): boolean {
+    const frozen = this.configLocked && (page === this.configPage || page === this.configPage + 1);
+    return super.mayWrite(page) && page < this.firstProtectedPage && !frozen;
+  }
+
+  /** 8.8.1 and 8.5.3 */
+  protected override shownPage(page: number): Buffer {
+    if (page >= this.configPage + 2) return Buffer.alloc(4);
+    const isLockPage = this.data.pagesPerLockBit && page === this.configPage - 1;
+    return isLockPage ? Buffer.from(this.page(page)).fill(0xbd, 3) : this.page(page);
+  }
+
+  /** 8.6: the first read after power-up counts. */
+  protected override readPages(pages: number[]): Answer {
+    if (this.isNtag && this.access & NFC_CNT_EN && !this.readSincePowerOn) {
+      this.counters[NFC_COUNTER] = Math.min(COUNTER_MAX, this.counters[NFC_COUNTER] + 1);
+    }
+    this.readSincePowerOn = true;
+    return super.readPages(pages);
+  }
+
+  private get access(): number {
+    return this.page(this.configPage + 1)[0];
+  }
+
+  private get firstProtectedPage(): number {
+    return this.authenticated ? this.pageCount : Math.min(this.pageCount, this.page(this.configPage)[3]);
+  }
+
+  /** 10.3 */
+  private fastRead(first: number, last: number): Answer {
+    return first <= last && last < this.readLimit() ? this.readPages(range(first, last - first + 1)) : this.nak();
+  }
+
+  /** 10.7 locks the tag when the limit is reached, and 8.8.2 one failure later. The harsher holds. */
+  private checkPassword(password: Buffer): Answer {
+    if (this.lockedOut) return this.nak(NAK_OVERFLOW);
+    if (password.equals(this.page(this.configPage + 2))) {
+      this.failedLogins = 0;
+      this.authenticated = true;
+      return answer(this.page(this.configPage + 3).subarray(0, 2), PWD_AUTH_US);
+    }
+    const limit = this.access & AUTHLIM;
+    if (limit > 0) this.lockedOut = ++this.failedLogins >= limit;
+    return this.nak();
+  }
+
+  /** 10.6 and MF0ULx1 10.6. Assumed: an NTAG whose counter is switched off refuses. */
+  private readCounter(counter: number): Answer {
+    const open = this.access & NFC_CNT_EN && (this.authenticated || !(this.access & NFC_CNT_PWD_PROT));
+    if (this.isNtag ? counter !== NFC_COUNTER || !open : counter >= this.counters.length) return this.nak();
+    const value = Buffer.alloc(3);
+    value.writeUIntLE(this.counters[counter], 0, 3);
+    return answer(value);
+  }
+
+  /** MF0ULx1 8.7 */
+  private count(counter: number, step: number): Answer {
+    if (counter >= this.counters.length) return this.nak();
+    if (this.counters[counter] + step > COUNTER_MAX) return this.nak(NAK_OVERFLOW);
+    this.counters[counter] += step;
+    return nibble(ACK, EEPROM_US);
+  }
+}

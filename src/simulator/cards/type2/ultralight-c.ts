@@ -1,0 +1,126 @@
+import { createCipheriv, createDecipheriv } from 'node:crypto';
+import { answer, type Answer } from '../../frame';
+import type { CardIdentity } from '../card';
+import type { Lock } from './locks';
+import { PAGE_BYTES, UltralightCard } from './ultralight';
+
+const AUTHENTICATE = 0x1a;
+const MORE = 0xaf;
+
+const LOCK_PAGE = 0x28;
+const COUNTER_PAGE = 0x29;
+export const AUTH0_PAGE = 0x2a;
+const AUTH1_PAGE = 0x2b;
+export const KEY_PAGE = 0x2c;
+
+/** Both passes, as measured in the capture hf_14a_mfuc_defaultkey. */
+const AUTHENTICATE_US = 840;
+
+/** Assumed, as the MF0ICU2 data sheet was not at hand: each row is a bit, its block-locking bit, and its pages. */
+const LOCKS: Lock[] = [
+  [1, 0, 16, 19],
+  [2, 0, 20, 23],
+  [3, 0, 24, 27],
+  [5, 4, 28, 31],
+  [6, 4, 32, 35],
+  [7, 4, 36, 39],
+  [12, 8, COUNTER_PAGE, COUNTER_PAGE],
+  [13, 9, AUTH0_PAGE, AUTH0_PAGE],
+  [14, 10, AUTH1_PAGE, AUTH1_PAGE],
+  [15, 11, KEY_PAGE, KEY_PAGE + 3],
+].map(([bit, frozenBy, firstPage, lastPage]) => ({ page: LOCK_PAGE, bit, frozenBy, firstPage, lastPage }));
+
+interface Protection {
+  firstUnreadable: number;
+  firstUnwritable: number;
+}
+
+/**
+ * Ultralight C. No source says when changes take effect, so the harshest is assumed. A new key is used from the next
+ * power-up. AUTH0 and AUTH1 protect more at once, and less only from the next power-up.
+ */
+export class UltralightC extends UltralightCard {
+  private key = this.storedKey();
+  private protectionAtPowerOn = this.storedProtection();
+  private challenge?: { rndB: Buffer; sent: Buffer };
+  private authenticated = false;
+
+  constructor(identity: CardIdentity, memory: Buffer) {
+    super(identity, memory, LOCKS);
+  }
+
+  protected override onPowerOn(): void {
+    this.key = this.storedKey();
+    this.protectionAtPowerOn = this.storedProtection();
+  }
+
+  protected override onDeselect(): void {
+    super.onDeselect();
+    this.challenge = undefined;
+    this.authenticated = false;
+  }
+
+  protected override execute(code: number, args: Buffer): Answer | undefined {
+    const { challenge } = this;
+    this.challenge = undefined;
+    if (challenge) return code === MORE && args.length === 16 ? this.finishLogin(challenge, args) : this.fallBack();
+    if (code === AUTHENTICATE && args.length === 1) return args[0] === 0 ? this.startLogin() : this.nak();
+    return super.execute(code, args);
+  }
+
+  /** The key pages are never readable: a READ rolls over before them. */
+  protected override readLimit(): number {
+    return Math.min(KEY_PAGE, this.limit('firstUnreadable'));
+  }
+
+  protected override mayWrite(page: number): boolean {
+    return super.mayWrite(page) && page < this.limit('firstUnwritable');
+  }
+
+  /** Assumed: the one-way counter takes any first value, and then steps of up to 15. */
+  protected override written(page: number, data: Buffer): Buffer {
+    if (page !== COUNTER_PAGE) return super.written(page, data);
+    const count = this.page(page).readUInt16LE();
+    const next = Buffer.alloc(PAGE_BYTES);
+    next.writeUInt16LE(count === 0 ? data.readUInt16LE() : Math.min(0xffff, count + (data[0] & 0x0f)));
+    return next;
+  }
+
+  private limit(kind: keyof Protection): number {
+    return this.authenticated ? Infinity : Math.min(this.protectionAtPowerOn[kind], this.storedProtection()[kind]);
+  }
+
+  /** Bit 0 of AUTH1 leaves reading free. */
+  private storedProtection(): Protection {
+    const [auth0] = this.page(AUTH0_PAGE);
+    return { firstUnreadable: this.page(AUTH1_PAGE)[0] & 1 ? Infinity : auth0, firstUnwritable: auth0 };
+  }
+
+  /** Each half of the key is stored backwards (MF0ICU2 7.5.7). */
+  private storedKey(): Buffer {
+    return Buffer.from(this.memory.subarray(KEY_PAGE * PAGE_BYTES)).swap64();
+  }
+
+  /** MF0ICU2 7.5.6: two-key 3DES in CBC mode, where the IV is always the last block that was on air. */
+  private startLogin(): Answer {
+    const rndB = this.randomBytes(8);
+    this.authenticated = false;
+    this.challenge = { rndB, sent: this.encipher(rndB, Buffer.alloc(8)) };
+    return answer([MORE, ...this.challenge.sent], AUTHENTICATE_US);
+  }
+
+  private finishLogin({ rndB, sent }: { rndB: Buffer; sent: Buffer }, token: Buffer): Answer {
+    const plain = createDecipheriv('des-ede-cbc', this.key, sent).setAutoPadding(false).update(token);
+    if (!plain.subarray(8).equals(rotated(rndB))) return { ...this.nak(), delayUs: AUTHENTICATE_US };
+    this.authenticated = true;
+    return answer([0x00, ...this.encipher(rotated(plain.subarray(0, 8)), token.subarray(8))], AUTHENTICATE_US);
+  }
+
+  private encipher(block: Buffer, iv: Buffer): Buffer {
+    return createCipheriv('des-ede-cbc', this.key, iv).setAutoPadding(false).update(block);
+  }
+}
+
+function rotated(bytes: Buffer): Buffer {
+  return Buffer.of(...bytes.subarray(1), bytes[0]);
+}

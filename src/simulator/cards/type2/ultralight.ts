@@ -1,0 +1,122 @@
+import { range } from '../../../core/bytes';
+import { answer, type Answer, MIN_DELAY_US, nibble } from '../../frame';
+import { type CardIdentity, SimulatedCard } from '../card';
+import { ACK, program } from '../eeprom';
+import { isLocked, type Lock, settableBits, STATIC_LOCK_PAGE, STATIC_LOCKS } from './locks';
+
+export const PAGE_BYTES = 4;
+/** The capability container of an NTAG. */
+const OTP_PAGE = 3;
+
+const READ = 0x30;
+const WRITE = 0xa2;
+const COMPATIBILITY_WRITE = 0xa0;
+
+/** NTAG21x table 23 */
+const NAK_INVALID = 0x0;
+const NAK_DAMAGED = 0x1;
+
+/** Assumed: the 4.1 ms of a Type 2 tag's EEPROM, inside the 5 ms that MF0ULx1 allows. */
+export const EEPROM_US = 4100;
+
+/** The first Ultralight, and what all its descendants share. It follows the NTAG21x data sheet, revision 3.2. */
+export class UltralightCard extends SimulatedCard {
+  protected readDelayUs = MIN_DELAY_US;
+  private readonly locks: readonly Lock[];
+  /** The page that a COMPATIBILITY_WRITE has named. */
+  private awaitedPage?: number;
+
+  constructor(
+    identity: CardIdentity,
+    override readonly memory: Buffer,
+    moreLocks: readonly Lock[] = [],
+  ) {
+    super(identity);
+    this.locks = [...STATIC_LOCKS, ...moreLocks];
+  }
+
+  protected onCommand(command: Buffer): Answer | undefined {
+    const page = this.awaitedPage;
+    this.awaitedPage = undefined;
+    if (page === undefined) return this.execute(command[0], command.subarray(1));
+    return command.length === 16 ? this.write(page, command.subarray(0, PAGE_BYTES)) : this.nak();
+  }
+
+  /** 8.4.2: a READ of page 0 skips the anticollision. */
+  protected override onReadyCommand(command: Buffer): Answer | undefined {
+    if (!command.equals(Buffer.of(READ, 0))) return this.fallBack();
+    this.state = 'active';
+    return this.read(0);
+  }
+
+  protected override onDamagedFrame(): Answer {
+    return this.nak(NAK_DAMAGED);
+  }
+
+  protected override onDeselect(): void {
+    this.awaitedPage = undefined;
+  }
+
+  /** 8.4.4: anything unknown ends the selection, with no answer. */
+  protected execute(code: number, args: Buffer): Answer | undefined {
+    if (code === READ && args.length === 1) return this.read(args[0]);
+    if (code === WRITE && args.length === 1 + PAGE_BYTES) return this.write(args[0], args.subarray(1));
+    if (code !== COMPATIBILITY_WRITE || args.length !== 1) return this.fallBack();
+    if (!this.mayWrite(args[0])) return this.nak();
+    this.awaitedPage = args[0];
+    return nibble(ACK);
+  }
+
+  protected get pageCount(): number {
+    return this.memory.length / PAGE_BYTES;
+  }
+
+  /** The first page that cannot be read now. */
+  protected readLimit(): number {
+    return this.pageCount;
+  }
+
+  /** 10.4. A lock bit acts at once (MF0ULx1 8.5.2). */
+  protected mayWrite(page: number): boolean {
+    return page >= STATIC_LOCK_PAGE && page < this.pageCount && !isLocked(this.memory, this.locks, page);
+  }
+
+  protected page(page: number): Buffer {
+    return this.memory.subarray(page * PAGE_BYTES, (page + 1) * PAGE_BYTES);
+  }
+
+  protected readPages(pages: number[]): Answer {
+    return answer(Buffer.concat(pages.map((page) => this.shownPage(page))), this.readDelayUs);
+  }
+
+  /** A page as a read gives it. */
+  protected shownPage(page: number): Buffer {
+    return this.page(page);
+  }
+
+  /** What a page holds after a write. Lock and OTP bits can only be set (8.5.2 to 8.5.4). */
+  protected written(page: number, data: Buffer): Buffer {
+    const settable = page === OTP_PAGE ? ~0 : settableBits(this.memory, this.locks, page);
+    if (settable === 0) return data;
+    const merged = Buffer.alloc(PAGE_BYTES);
+    merged.writeInt32LE(this.page(page).readInt32LE() | (data.readInt32LE() & settable));
+    return merged;
+  }
+
+  /** Assumed: every NAK ends the selection. */
+  protected nak(code = NAK_INVALID): Answer {
+    this.fallBack();
+    return nibble(code);
+  }
+
+  /** 10.2: four pages, rolling over to page 0 where the readable memory ends. */
+  private read(first: number): Answer {
+    const limit = this.readLimit();
+    return first < limit ? this.readPages(range(first, 4).map((page) => page % limit)) : this.nak();
+  }
+
+  private write(page: number, data: Buffer): Answer {
+    if (!this.mayWrite(page)) return this.nak();
+    return program(this.memory, page * PAGE_BYTES, this.written(page, data), EEPROM_US);
+  }
+}
