@@ -12,8 +12,10 @@ export interface CardSession {
   version?: Buffer;
   /** The keys that the card has proved since it arrived, latest first. */
   proven: Key[];
-  /** Passwords, as hex, that this tag has refused or left unanswered. They are not sent again. */
-  spentPasswords: Set<string>;
+  /** For each password sent to this tag, as hex: whether it was accepted. One that was not is never sent again. */
+  passwords: Map<string, boolean>;
+  /** A user has sent it commands, and may count on the state that they left. */
+  inConversation?: boolean;
 }
 
 /** What came of asking a card to prove a key. */

@@ -50,7 +50,7 @@ const SHORT_TIMEOUT_US = 500;
 const UNKNOWN_ANSWER_US = 1000;
 
 const LOGIN_CODE = { A: 0x60, B: 0x61 };
-/** The data sheet allows a card 1 ms for each part of the login (MF1S50yyX table 14). Copies can be slower. */
+/** The data sheet allows a card 1 ms for each part of the login (MF1S50yyX table 21). Copies can be slower. */
 const LOGIN_TIMEOUT_US = 2000;
 /** The usual sum of the three pauses between a login's four frames. */
 const LOGIN_PAUSES_US = 400;

@@ -13,6 +13,7 @@ import {
 } from './exchange';
 import { type ClassicLogin, type Frame, type Outcome, type Radio, RadioError } from './radio';
 import { Field, fifoReads, Register, write } from './registers';
+import { passesSelfTest } from './self-test';
 import { FIELD_SETTLE_MS, gainStep, holdsSettings, resetChip } from './setup';
 
 export interface ChipCounters {
@@ -73,7 +74,16 @@ export class Mfrc522 implements Radio {
 
   async setGain(gainDb: number): Promise<void> {
     this.gainDb = gainDb;
-    await this.bus.run([gainStep(gainDb)]);
+    // If this is lost, so is the chip, and its next reset sets the gain.
+    await this.bus.run([gainStep(gainDb)]).catch(() => undefined);
+  }
+
+  /** Leaves the chip reset, with the field off. */
+  async selfTest(): Promise<boolean> {
+    await this.reset();
+    const passed = await passesSelfTest(this.bus, this.version).catch(() => false);
+    await this.reset();
+    return passed;
   }
 
   async setField(on: boolean): Promise<void> {

@@ -30,7 +30,8 @@ export interface ClassicLogin {
 /** A frame that did not get through. Trying again may help. */
 export class RadioError extends Error {
   constructor(
-    readonly kind: 'timeout' | 'damaged' | 'collision',
+    /** `nak`: the card says that our frame was damaged, which some also say of a command that they lack. */
+    readonly kind: 'timeout' | 'damaged' | 'collision' | 'nak',
     /** For a collision: the bytes received, and the chip's idea of the first bit in dispute, counted from 1. */
     readonly collision?: { data: Buffer; position?: number },
   ) {

@@ -15,7 +15,7 @@ export const CARD_FILE_FORMATS = ['raw', 'proxmark-json', 'proxmark-bin', 'eml',
 
 export type CardFileFormat = (typeof CARD_FILE_FORMATS)[number];
 
-const MAX_FILE_BYTES = 1024 * 1024;
+export const MAX_FILE_BYTES = 1024 * 1024;
 const CONTROL_CHARACTER = /[^\t\n\r -\uFFFF]/;
 
 const WRITERS: Record<CardFileFormat, (image: CardImage) => Buffer | string> = {

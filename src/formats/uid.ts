@@ -68,3 +68,11 @@ export function parseUid(value: unknown): Buffer {
   const found = uid ? `has ${uid.length}` : 'is not pairs of hex digits';
   throw new Rc522Error('BAD_INPUT', `A UID is 4, 7 or 10 bytes in hex, such as 0A5E8CAC, but this one ${found}.`);
 }
+
+const RANDOM_UID_MARK = 0x08;
+const SHARED_PHONE_UID = 0x01020304;
+
+/** A four-byte UID that starts with 08 changes with every tap (AN10927), and many Android phones show 01020304. */
+export function isRandomUid(uid: Buffer): boolean {
+  return uid.length === 4 && (uid[0] === RANDOM_UID_MARK || uid.readUInt32BE() === SHARED_PHONE_UID);
+}

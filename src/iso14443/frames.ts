@@ -30,7 +30,8 @@ function nibbleOf({ data, lastBits }: Answer): number | undefined {
 
 function failureOf(answer: Answer): Error {
   const nak = nibbleOf(answer);
-  return nak !== undefined && REFUSAL_NAKS.includes(nak) ? new Refusal(nak) : new RadioError('damaged');
+  if (nak === undefined) return new RadioError('damaged');
+  return REFUSAL_NAKS.includes(nak) ? new Refusal(nak) : new RadioError('nak');
 }
 
 /** The bytes of an answer, once its CRC, and its length if one is given, are right. */
