@@ -1,0 +1,57 @@
+import { toHex } from '../../core/bytes';
+import type { AuthResult, CardType } from '../../core/card';
+import { Rc522Error } from '../../core/errors';
+import type { ClassicCard } from '../classic/card';
+import { sectorOf } from '../classic/layout';
+import { Gate, isPublicKey, loginsOf, PUBLIC_KEYS } from '../classic/login';
+import { proveStrong } from '../credential';
+import { keysForProof, type KeySource } from '../keys';
+import type { CardSession, Proof } from '../session';
+import { FACTORY_PASSWORD, findPassword, isPublicPassword } from '../type2/password';
+import { type BlockOptions, findMemory, type KeyOptions, keySourceOf, type Operation, runOf } from './operation';
+
+export interface AuthOptions extends KeyOptions, Pick<BlockOptions, 'block'> {}
+
+const STRONG_TYPES: CardType[] = ['ultralight-c', 'desfire', 'ntag424'];
+
+async function proveClassic(card: ClassicCard, keys: KeySource, block: number): Promise<Proof> {
+  // A smaller card, which lacks that sector, cannot prove anything.
+  if (block >= card.blockCount) return { method: 'classic' };
+  const candidates = keysForProof(keys, 'classic') ?? PUBLIC_KEYS;
+  const secretsFirst = candidates.toSorted((a, b) => Number(isPublicKey(a.bytes)) - Number(isPublicKey(b.bytes)));
+  const logins = loginsOf(secretsFirst, keys.keyType);
+  const key = (await new Gate(card.link, logins).find(sectorOf(block), logins))?.key;
+  return { method: 'classic', key, isPublic: key && isPublicKey(key.bytes) };
+}
+
+async function provePassword(session: CardSession, config: number, keys: KeySource): Promise<Proof> {
+  const secrets = keysForProof(keys, 'password');
+  const key = await findPassword(session, config, secrets ?? [], secrets ? [] : [FACTORY_PASSWORD]);
+  return { method: 'password', key, isPublic: key && isPublicPassword(key) };
+}
+
+async function prove(session: CardSession, keys: KeySource, block: number): Promise<Proof> {
+  if (STRONG_TYPES.includes(session.type)) return proveStrong(session, keys);
+  const card = findMemory(session, {});
+  if (card?.family === 'classic') return proveClassic(card, keys, block);
+  return card?.layout.config === undefined ? { method: 'none' } : provePassword(session, card.layout.config, keys);
+}
+
+export function authOperation(options: AuthOptions): Operation<AuthResult> {
+  const keys = keySourceOf(options);
+  const { block } = runOf({ block: options.block });
+  if (keys.given && ![4, 6, 16].includes(keys.given.length)) {
+    throw new Rc522Error('BAD_INPUT', `msg.key has ${keys.given.length} bytes, but a key has 4, 6 or 16.`);
+  }
+  if (!keys.given && keys.ring?.length === 0) {
+    throw new Rc522Error('BAD_INPUT', 'The key ring is empty. Add a key to it: an import does not bring keys along.');
+  }
+  return async (session) => {
+    const { method, key, isPublic } = await prove(session, keys, block);
+    const uid = toHex(session.link.uid);
+    if (!key) return { ok: false, uid, method, strength: 'none', keyName: null };
+    session.proven = [key, ...session.proven.filter((other) => !other.bytes.equals(key.bytes))];
+    const strength = isPublic ? 'none' : STRONG_TYPES.includes(session.type) ? 'strong' : 'weak';
+    return { ok: true, uid, method, strength, keyName: key.name };
+  };
+}

@@ -1,0 +1,41 @@
+import type { ClassicCard } from '../classic/card';
+import { findClassicArea, formatClassic } from '../classic/ndef';
+import { speaksIsoDep } from '../identify';
+import type { KeySource } from '../keys';
+import type { Journal } from '../memory';
+import type { CardSession } from '../session';
+import type { TlvArea } from '../tlv';
+import { findType2Area, writeType2Ndef } from '../type2/ndef';
+import type { Type2Tag } from '../type2/tag';
+import { readType4Ndef, writeType4Ndef } from '../type4/ndef';
+import { findMemory, unsupported } from './operation';
+
+/** Undefined if the card is not formatted for NDEF. */
+export function findArea(card: ClassicCard | Type2Tag): Promise<TlvArea | undefined> {
+  return card.family === 'classic' ? findClassicArea(card) : findType2Area(card);
+}
+
+function requireType4(session: CardSession): CardSession {
+  if (speaksIsoDep(session.sak)) return session;
+  throw unsupported(session, 'It holds no NDEF that this package can reach.');
+}
+
+export async function readMessage(session: CardSession, keys: KeySource): Promise<Buffer> {
+  const card = findMemory(session, keys);
+  if (!card) return readType4Ndef(requireType4(session));
+  return (await (await findArea(card))?.readMessage()) ?? Buffer.alloc(0);
+}
+
+export async function writeMessage(
+  session: CardSession,
+  keys: KeySource,
+  message: Buffer,
+  allowIrreversible: boolean,
+  journal: Journal,
+): Promise<void> {
+  const card = findMemory(session, keys);
+  if (!card) return writeType4Ndef(requireType4(session), message);
+  if (card.family === 'type2') return writeType2Ndef(card, message, allowIrreversible, journal);
+  const area = (await findClassicArea(card)) ?? (await formatClassic(card, message, journal));
+  return card.write(await area.planMessage(message), journal);
+}

@@ -1,0 +1,89 @@
+import { range } from '../../core/bytes';
+import type { CardImage } from '../../core/card-image';
+import { hasCode, Rc522Error } from '../../core/errors';
+import { decodeAccess } from '../classic/access-bits';
+import type { ClassicCard } from '../classic/card';
+import { directoryBlocksOf } from '../classic/ndef';
+import { BLOCK_BYTES, GENERAL_PURPOSE_BYTE, isTrailer, trailerOf, TrailerPart } from '../classic/layout';
+import { planTrailers, type TrailerChange, writeTrailers } from '../classic/trailer';
+import type { BlockWrite, Journal } from '../memory';
+import { layoutOf, Page } from '../type2/layout';
+import type { Type2Tag } from '../type2/tag';
+import { findArea } from './ndef';
+
+/** Writes of a whole card: from a file, or of nothing. */
+
+const FAMILY_NAMES = { classic: 'a MIFARE Classic', type2: 'an Ultralight or NTAG' };
+
+/** Undefined unless every byte is known. */
+function knownBytes({ memory, known }: CardImage, start: number, end: number): Buffer | undefined {
+  return end <= memory.length && known.slice(start, end).every(Boolean) ? memory.subarray(start, end) : undefined;
+}
+
+function userData(image: CardImage, blockBytes: number): BlockWrite[] {
+  const count = image.memory.length / blockBytes;
+  const blocks =
+    image.family === 'classic'
+      ? range(1, count - 1).filter((block) => !isTrailer(block))
+      : range(Page.FirstUser, (layoutOf(image.type, image.version)?.userEnd ?? 0) - Page.FirstUser);
+  return blocks.flatMap((block) => {
+    const data = knownBytes(image, block * blockBytes, (block + 1) * blockBytes);
+    return data ? [{ block, data }] : [];
+  });
+}
+
+/** A trailer is restored whole or not at all: new conditions over old keys could shut the owner out. */
+function trailerChanges(card: ClassicCard, image: CardImage): TrailerChange[] {
+  const changes = card.sectors.flatMap((sector) => {
+    const trailer = knownBytes(image, trailerOf(sector) * BLOCK_BYTES, (trailerOf(sector) + 1) * BLOCK_BYTES);
+    if (!trailer) return [];
+    const access = decodeAccess(trailer.subarray(...TrailerPart.Access));
+    if (!access)
+      throw new Rc522Error('UNSAFE_WRITE', `In this file the access bits of sector ${sector} would ruin it.`);
+    const [keyA, keyB] = [trailer.subarray(...TrailerPart.KeyA), trailer.subarray(...TrailerPart.KeyB)];
+    return [{ sector, keyA, keyB, access, generalPurpose: trailer[GENERAL_PURPOSE_BYTE] }];
+  });
+  if (changes.length > 0) return changes;
+  throw new Rc522Error(
+    'BAD_INPUT',
+    'This file holds no keys to restore. Dump the card with its keys, or restore data only.',
+  );
+}
+
+export async function restore(
+  card: ClassicCard | Type2Tag,
+  image: CardImage,
+  options: { restoreKeys: boolean; allowIrreversible: boolean },
+  journal: Journal,
+): Promise<void> {
+  if (image.family !== card.family) {
+    throw new Rc522Error(
+      'BAD_INPUT',
+      `This file is of ${FAMILY_NAMES[image.family]}, but the card is ${FAMILY_NAMES[card.family]}.`,
+    );
+  }
+  const onCard = new Set(card.userBlocks);
+  const data = userData(image, card.blockBytes);
+  if (data.some((write) => !onCard.has(write.block) && write.data.some(Boolean))) {
+    throw new Rc522Error('TOO_LARGE', `The data of this ${image.type} does not fit on a ${card.session.type}.`);
+  }
+  const writes = data.filter(({ block }) => onCard.has(block));
+  if (card.family === 'type2' || !options.restoreKeys) return card.write(writes, journal);
+
+  const plans = await planTrailers(card, trailerChanges(card, image), options.allowIrreversible);
+  await card.write(writes, journal);
+  await writeTrailers(card, plans, journal);
+}
+
+/** Zeroes the user data. A card that is formatted for NDEF stays so, with an empty message. */
+export async function erase(card: ClassicCard | Type2Tag, journal: Journal): Promise<void> {
+  const area = await findArea(card).catch((error: unknown) => {
+    if (hasCode(error, 'BAD_CARD_DATA')) return undefined;
+    throw error;
+  });
+  const kept = area ? [...area.blocks, ...(card.family === 'classic' ? await directoryBlocksOf(card) : [])] : [];
+  const zeros = card.userBlocks
+    .filter((block) => !kept.includes(block))
+    .map((block) => ({ block, data: Buffer.alloc(card.blockBytes) }));
+  await card.write([...((await area?.planMessage(Buffer.alloc(0), true)) ?? []), ...zeros], journal);
+}
