@@ -1,0 +1,79 @@
+import type { Bus } from '../bus/bus';
+import { type ChipCounters, Mfrc522 } from '../chip/mfrc522';
+import type { Clock } from '../core/clock';
+import { messageOf } from '../core/errors';
+import type { Simulator } from '../simulator';
+import { claimChip, openBus, openPin } from './ports';
+import { ResetPin } from './reset-pin';
+import type { ReaderSettings } from './settings';
+
+export interface HardwareContext {
+  settings: ReaderSettings;
+  clock: Clock;
+  simulator?: Simulator;
+  counters: ChipCounters;
+  warn(message: string): void;
+  /** Whether a card must not lose power just now. */
+  needsPower(): boolean;
+}
+
+/** Owns a reader's claim on its device, its reset pin and its bus. */
+export class Hardware {
+  private releaseClaim?: () => void;
+  private pin?: ResetPin;
+  private bus?: Bus;
+
+  constructor(private readonly context: HardwareContext) {}
+
+  /** Opens whatever is not open, and resets the chip. Rejects with READER_OFFLINE. */
+  async connect(): Promise<Mfrc522> {
+    const { settings, clock, simulator, counters } = this.context;
+    if (!this.releaseClaim) {
+      this.releaseClaim = claimChip(settings);
+      if (settings.resetPin) this.pin = await this.openResetPin();
+    }
+    // The device is opened anew each time, in case it has gone and come back.
+    await this.closeBus();
+    this.bus = await openBus(settings, simulator);
+    const chip = new Mfrc522(this.bus, clock, settings.gainDb, counters);
+    await this.reset(chip);
+    return chip;
+  }
+
+  /** Resets by the pin where there is one, which also clears what a soft reset cannot. */
+  async reset(chip: Mfrc522): Promise<void> {
+    await this.pin?.pulse();
+    await chip.reset();
+  }
+
+  /** Keeps other readers from pulling a shared reset pin meanwhile. */
+  undisturbed<T>(work: () => Promise<T>): Promise<T> {
+    return this.pin ? this.pin.protect(work) : work();
+  }
+
+  async close(): Promise<void> {
+    await this.closeBus();
+    await this.pin?.close().catch(() => undefined);
+    this.releaseClaim?.();
+    this.pin = this.releaseClaim = undefined;
+  }
+
+  private async closeBus(): Promise<void> {
+    await this.bus?.close().catch(() => undefined);
+    this.bus = undefined;
+  }
+
+  private async openResetPin(): Promise<ResetPin | undefined> {
+    const { context } = this;
+    try {
+      const { id, line } = await openPin(context.settings, context.simulator);
+      return new ResetPin(id, line, context.clock, () => context.needsPower());
+    } catch (error) {
+      context.warn(
+        `The reset pin ${context.settings.resetPin} cannot be used (${messageOf(error)}). ` +
+          'The reader goes on with soft resets; if it stays offline, wire RST to 3.3 V.',
+      );
+      return undefined;
+    }
+  }
+}

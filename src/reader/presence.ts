@@ -1,0 +1,151 @@
+import { identify, needsQuestions, usualAtqa } from '../cards/identify';
+import type { CardSession } from '../cards/session';
+import type { Radio } from '../chip/radio';
+import { toHex } from '../core/bytes';
+import type { Card } from '../core/card';
+import type { Clock } from '../core/clock';
+import { hasCode } from '../core/errors';
+import { isRandomUid } from '../formats/uid';
+import { halt, selectAny, type Selection } from '../iso14443/activation';
+import { RadioError, Refusal } from '../iso14443/frames';
+import { CardLink, SELECT_ATTEMPTS } from '../iso14443/link';
+
+/** A card that has been reported. */
+export interface Guest {
+  card: Card;
+  session: CardSession;
+}
+
+interface Entry {
+  selection: Selection;
+  link: CardLink;
+  /** Missing while noise has kept the card from being identified. */
+  guest?: Guest;
+  failedAttempts: number;
+}
+
+/** A missing card gets its attempts over several polls, so that one burst of noise cannot remove it. */
+const ATTEMPTS_PER_CHECK = 4;
+/** These bound one search. The next poll carries on. */
+const MAX_SEARCH_ROUNDS = 16;
+const MAX_SEARCH_ERRORS = 3;
+
+/**
+ * Knows which cards are on the reader. Known cards rest halted and are checked by their UID, so whatever answers a
+ * plain request is new.
+ */
+export class Presence {
+  private readonly entries = new Map<string, Entry>();
+  /** The last search ended on something that answers but cannot be selected. */
+  heardStranger = false;
+
+  constructor(
+    private readonly readerName: string,
+    private readonly clock: Clock,
+    private readonly report: (event: 'arrived' | 'removed', card: Card) => void,
+  ) {}
+
+  get guests(): Guest[] {
+    return [...this.entries.values()].flatMap(({ guest }) => guest ?? []);
+  }
+
+  /** Counts cards that are not yet identified too. */
+  get size(): number {
+    return this.entries.size;
+  }
+
+  /** Whether a card has been missed, or is still to be identified. */
+  get isInDoubt(): boolean {
+    return [...this.entries.values()].some(({ guest, failedAttempts }) => !guest || failedAttempts > 0);
+  }
+
+  find(uid: string): Guest | undefined {
+    return this.entries.get(uid)?.guest;
+  }
+
+  /** Finds new cards. With none around, this is a single frame. */
+  async search(radio: Radio): Promise<void> {
+    let errors = 0;
+    let mayBeAwake = false;
+    for (let round = 0; round < MAX_SEARCH_ROUNDS && errors < MAX_SEARCH_ERRORS; round++) {
+      let selection: Selection | undefined;
+      try {
+        selection = await selectAny(radio, this.entries.size === 0);
+      } catch (error) {
+        if (!(error instanceof RadioError || error instanceof Refusal)) throw error;
+        // No HLTA here: it would silence a card whose SAK was lost. The next request only sends it back to idle.
+        errors++;
+        mayBeAwake = true;
+        continue;
+      }
+      if (selection) await this.admit(radio, selection);
+      else if (!mayBeAwake) break;
+      mayBeAwake = false;
+    }
+    this.heardStranger = errors === MAX_SEARCH_ERRORS;
+  }
+
+  /** Checks that the known cards are still there. `toTheEnd` settles it now rather than over several polls. */
+  async check(toTheEnd = false): Promise<void> {
+    const attempts = toTheEnd ? SELECT_ATTEMPTS : ATTEMPTS_PER_CHECK;
+    for (const [uid, entry] of this.entries) {
+      entry.failedAttempts = (await entry.link.probe(attempts)) ? 0 : entry.failedAttempts + attempts;
+      if (entry.failedAttempts >= SELECT_ATTEMPTS) this.forget(uid);
+      else if (entry.failedAttempts === 0 && !entry.guest) await this.introduce(entry);
+    }
+  }
+
+  /** Makes sure that no other card takes part in a conversation with this one. */
+  async clearWayFor(link: CardLink): Promise<void> {
+    const others = [...this.entries.values()].filter((entry) => entry.link !== link && entry.link.isoDepOpen);
+    if (others.length > 0) await link.rest();
+    for (const other of others) await other.link.release();
+  }
+
+  forget(uid: string): void {
+    const guest = this.find(uid);
+    this.entries.delete(uid);
+    if (guest) this.report('removed', guest.card);
+  }
+
+  forgetAll(): void {
+    for (const uid of this.entries.keys()) this.forget(uid);
+  }
+
+  private async admit(radio: Radio, selection: Selection): Promise<void> {
+    const uid = toHex(selection.uid);
+    const known = this.entries.get(uid);
+    if (known) {
+      // It lost power for a moment, or missed its HLTA.
+      known.failedAttempts = 0;
+      await halt(radio);
+      return known.link.release();
+    }
+    const entry = { selection, link: new CardLink(radio, selection.uid, this.clock), failedAttempts: 0 };
+    this.entries.set(uid, entry);
+    await this.introduce(entry);
+  }
+
+  private async introduce(entry: Entry): Promise<void> {
+    const { link, selection } = entry;
+    const { uid, sak } = selection;
+    try {
+      if (needsQuestions(sak)) await this.clearWayFor(link);
+      const { type, version } = await identify(link, sak);
+      const atqa = selection.atqa ?? usualAtqa(type, uid);
+      const card = {
+        uid: toHex(uid),
+        type,
+        atqa: toHex([atqa >> 8, atqa & 0xff]),
+        sak: toHex([sak]),
+        randomUid: isRandomUid(uid),
+        reader: this.readerName,
+      };
+      entry.guest = { card, session: { link, type, version, sak, atqa, proven: [], passwords: new Map() } };
+      this.report('arrived', card);
+    } catch (error) {
+      if (!hasCode(error, 'CARD_GONE', 'COMMUNICATION')) throw error;
+    }
+    await link.rest();
+  }
+}
