@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Node, NodeAPI, NodeDef, NodeMessageInFlow, NodeStatus } from 'node-red';
 import { messageOf, Rc522Error } from '../../src/core/errors';
 
@@ -18,6 +19,8 @@ export type Handler = (msg: Message, closing: AbortSignal) => Promise<Reply | un
 /** Gives every input message exactly one end: it is passed on, or it goes to a Catch node with its error code. */
 export function onMessage(node: Node, handle: Handler): void {
   const closing = new AbortController();
+  // Every waiting message listens.
+  setMaxListeners(0, closing.signal);
   const pending = new Set<Promise<void>>();
 
   node.on('input', (input, send, done) => {
@@ -46,7 +49,8 @@ export function onMessage(node: Node, handle: Handler): void {
 }
 
 export function errorStatus(error: unknown): NodeStatus {
-  const text = error instanceof Rc522Error ? error.code.toLowerCase().replaceAll('_', ' ') : messageOf(error);
+  const namesItsCause = !(error instanceof Rc522Error) || error.code === 'READER_OFFLINE';
+  const text = namesItsCause ? messageOf(error).split('. ')[0] : error.code.toLowerCase().replaceAll('_', ' ');
   return { fill: 'red', shape: 'dot', text };
 }
 

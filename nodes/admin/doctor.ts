@@ -1,0 +1,27 @@
+import { systemClock } from '../../src/core/clock';
+import { Rc522Error } from '../../src/core/errors';
+import { isRecord } from '../../src/core/input';
+import { type Check, diagnose } from '../../src/reader/doctor';
+import { chipOf, loadSimulator, simulatorFor } from '../../src/reader/ports';
+import { parseSettings } from '../../src/reader/settings';
+import type { ReaderNode } from '../reader/reader-node';
+
+const CARD_WAIT_MS = 3000;
+
+/** Runs the doctor's checks on the settings in a form. A running reader lends its device meanwhile. */
+export async function runDoctor(form: unknown, readers: Set<ReaderNode>): Promise<Check[]> {
+  if (!isRecord(form)) throw new Rc522Error('BAD_INPUT', "Send the reader's settings as JSON.");
+
+  const settings = parseSettings(form);
+  const simulator = simulatorFor(settings, systemClock);
+  simulator?.place(loadSimulator().createCard({ type: 'classic-1k' }));
+  const examine = async (): Promise<Check[]> => {
+    const checks: Check[] = [];
+    for await (const check of diagnose(settings, CARD_WAIT_MS, simulator)) checks.push(check);
+    return checks;
+  };
+  const owners = [...readers]
+    .flatMap(({ connection }) => connection?.reader ?? [])
+    .filter((reader) => !simulator && chipOf(reader.settings) === chipOf(settings));
+  return owners.reduce((work, owner) => () => owner.lend(work), examine)();
+}

@@ -1,0 +1,24 @@
+import type { Node, NodeAPI } from 'node-red';
+import type { WriteOptions } from '../../src/cards/operations/write';
+import { isOn } from '../../src/core/input';
+import { type CardWork, onCardMessage, success } from '../common/card-node';
+import type { Settings } from '../common/flow-node';
+
+export = (RED: NodeAPI): void => {
+  RED.nodes.registerType('rc522-write', function (this: Node, settings: Settings) {
+    RED.nodes.createNode(this, settings);
+    // These come from the node alone. No message can switch them on.
+    const options = {
+      mode: settings.mode,
+      restoreKeys: isOn(settings.restoreKeys),
+      allowIrreversible: isOn(settings.allowIrreversible),
+    } as WriteOptions;
+    const write: CardWork = async (reader, request, msg, { payload }) => {
+      const result = await reader.write({ ...request, ...options, payload });
+      Object.assign(msg, result);
+      return { status: success(`wrote ${result.newUid ?? result.card?.uid}`) };
+    };
+    const payloadHoldsKeys = String(settings.mode).trim().toLowerCase() === 'keys';
+    onCardMessage(RED, this, settings, write, payloadHoldsKeys ? ['payload'] : []);
+  });
+};
