@@ -1,0 +1,201 @@
+import { EventEmitter } from 'node:events';
+import type { Strength } from '../core/card';
+import { type Clock, systemClock } from '../core/clock';
+import { isRecord } from '../core/input';
+import { Enrolment } from './enrolment';
+import { listToCsv } from './files/export';
+import { type ImportOptions, type ImportReport, mergeRows, readImport } from './files/import';
+import { type Batch, nextBatch, type Receipt, receiveBatch } from './forwarding';
+import type { Lockout } from './lockout';
+import { type LogPage, queryLog } from './log-query';
+import { type WallClock, wallClock } from './model/calendar';
+import {
+  type CardEntry,
+  type CardPatch,
+  type GroupEntry,
+  isGroup,
+  nameKey,
+  readPatch,
+  type Spelling,
+} from './model/entries';
+import type { LogEntry } from './model/events';
+import type { List } from './model/list';
+import { judge, type Reason, type Tap } from './model/rules';
+import { fromSnapshot, type Snapshot, toSnapshot } from './model/snapshot';
+import { readListedUid } from './model/uids';
+import { inSlices, mapInSlices } from './slices';
+import { MB } from './storage/log';
+import { Store, type StoreUser } from './storage/store';
+
+const DEFAULT_LOG_MB = 50;
+
+export interface AccessListOptions {
+  directory: string;
+  /** What a hub calls this list's log. */
+  name?: string;
+  timeZone?: string;
+  logMb?: number;
+  /** The time of day, in epoch milliseconds. */
+  now?: () => number;
+  clock?: Clock;
+}
+
+/** `by` goes into the log. */
+export type ChangeOptions = Spelling & { by?: string };
+
+export interface Decision {
+  granted: boolean;
+  reason: Reason;
+  name: string | null;
+  /** Why the list was unavailable. */
+  error?: unknown;
+}
+
+export const unavailable = (error: unknown): Decision => ({
+  granted: false,
+  reason: 'list-unavailable',
+  name: null,
+  error,
+});
+
+export interface SearchResult {
+  /** How many cards match, on all pages. */
+  total: number;
+  cards: CardEntry[];
+  groups: GroupEntry[];
+}
+
+interface Events {
+  change: [{ revision: number; cards: number }];
+  /** Entries that are now on the disk. An import can bring thousands at once. */
+  log: [LogEntry[]];
+}
+
+/** An access list with its log. Every input is checked here, and every change is on the disk when it resolves. */
+export class AccessList extends EventEmitter<Events> {
+  readonly enrolment: Enrolment;
+  private readonly wallClock: WallClock;
+  private readonly now: () => number;
+  private readonly store: Store;
+  private readonly user: StoreUser;
+
+  constructor(private readonly options: AccessListOptions) {
+    super();
+    this.wallClock = wallClock(options.timeZone);
+    this.now = options.now ?? (() => Date.now());
+    // Any number of nodes may listen.
+    this.setMaxListeners(0);
+    this.enrolment = new Enrolment(this, options.clock ?? systemClock).setMaxListeners(0);
+    this.user = {
+      keepLogBytes: (options.logMb ?? DEFAULT_LOG_MB) * MB,
+      onChange: ({ revision, cards }) => this.emit('change', { revision, cards: cards.size }),
+      onLog: (entries) => this.emit('log', entries),
+    };
+    this.store = Store.at(options.directory);
+    this.store.users.add(this.user);
+  }
+
+  /** Decides and logs. It never rejects: a failure is a denial, and so is a grant that cannot be logged. */
+  async decide(tap: Tap, door: { strength?: Strength; lockout?: Lockout } = {}): Promise<Decision> {
+    const time = new Date(this.now()).toISOString();
+    const decision = await this.judge(tap, door.strength).then(({ reason: found, card }): Decision => {
+      const reason = door.lockout?.isLocked(tap.door ?? '') ? 'locked-out' : found;
+      door.lockout?.record(tap.door ?? '', reason === 'allowed');
+      return { granted: reason === 'allowed', reason, name: card?.name ?? null };
+    }, unavailable);
+
+    const { granted, reason, name } = decision;
+    const facts = { uid: tap.uid, name: name ?? undefined, door: tap.door, reason };
+    const logged = this.store.log.append([{ time, result: granted ? 'granted' : 'denied', ...facts }]);
+    return logged.then(() => decision, unavailable);
+  }
+
+  /** What the rules say, without a log entry. */
+  async judge(tap: Tap, least: Strength = 'none'): Promise<{ reason: Reason; card?: Readonly<CardEntry> }> {
+    const nowMs = this.now();
+    return judge(await this.store.read(), tap, this.wallClock(nowMs), least);
+  }
+
+  /** Adds a card or a group, or changes the given fields of one that is listed. */
+  async add(entry: unknown, options: ChangeOptions = {}): Promise<CardEntry | GroupEntry> {
+    const patch = readPatch(entry, options);
+    return structuredClone(await this.change((list) => list.put(patch).after, options));
+  }
+
+  /** Gives the listed card, which is left as it is if it was there before. */
+  addIfNew(card: CardPatch, options: ChangeOptions): Promise<Readonly<CardEntry>> {
+    return this.change((list) => list.find(card.uid) ?? list.putCard(card).after, options);
+  }
+
+  /** Takes a UID, `{ uid }` or `{ group }`. Gives whether it was listed. */
+  async remove(target: unknown, options: ChangeOptions = {}): Promise<boolean> {
+    if (isRecord(target) && isGroup(target))
+      return this.change((list) => list.removeGroup(String(target.group)), options);
+    const uid = readListedUid(isRecord(target) ? target.uid : target, options.uidFormat);
+    return this.change((list) => list.removeCard(uid), options);
+  }
+
+  /** Merges all rows or none. A refusal lists the faults in `details.errors`. */
+  async import(file: unknown, options: ImportOptions & ChangeOptions = {}): Promise<ImportReport> {
+    const table = await readImport(file, options, this.wallClock);
+    return this.change((list) => mergeRows(list, table), options);
+  }
+
+  async export(): Promise<string> {
+    return listToCsv(await this.store.read());
+  }
+
+  /** The cards whose name, group or UID holds `text`, and all groups. */
+  async search({ text = '', offset = 0, limit = Infinity } = {}): Promise<SearchResult> {
+    const list = await this.store.read();
+    const words = nameKey(text);
+    const digits = words.replace(/[\s:-]/g, '') || words;
+    const matches = ({ uid, name, groups }: CardEntry): boolean =>
+      uid.toLowerCase().includes(digits) || [name, ...groups].some((label) => nameKey(label).includes(words));
+    const found: CardEntry[] = [];
+    await inSlices(list.cards, (card) => matches(card) && found.push(card));
+    const cards = await mapInSlices(found.slice(offset, offset + limit), (card) => structuredClone(card));
+    return { total: found.length, cards, groups: structuredClone([...list.groups.values()]) };
+  }
+
+  async requireGroups(names: string[]): Promise<void> {
+    const list = await this.store.read();
+    for (const name of names) list.groupNamed(name);
+  }
+
+  /** Takes `{ from, to, uid, door, result, limit }`. */
+  queryLog(query?: unknown): Promise<LogPage> {
+    return queryLog(this.store.log, query, this.wallClock);
+  }
+
+  async snapshot(): Promise<Snapshot> {
+    return toSnapshot(await this.store.read());
+  }
+
+  /** Makes this list equal to a snapshot, unless one as new was taken before. */
+  replace(snapshot: unknown, options: ChangeOptions = {}): Promise<{ replaced: boolean; revision: number }> {
+    return this.change(async (list) => {
+      const replaced = list.replaceWith(await fromSnapshot(snapshot));
+      return { replaced, revision: list.sourceRevision };
+    }, options);
+  }
+
+  nextLogBatch(receipt?: unknown): Promise<Batch | undefined> {
+    return nextBatch(this.store.log, this.options.name ?? '', receipt);
+  }
+
+  receiveLogBatch(batch: unknown): Promise<Receipt> {
+    return receiveBatch(this.store.log, batch);
+  }
+
+  /** Waits for the writes that are under way. */
+  async close(): Promise<void> {
+    await this.enrolment.disarm();
+    await this.store.settled();
+    this.store.users.delete(this.user);
+  }
+
+  private change<T>(edit: (list: List) => T | Promise<T>, { by }: ChangeOptions): Promise<T> {
+    return this.store.change(edit, { time: new Date(this.now()).toISOString(), by });
+  }
+}

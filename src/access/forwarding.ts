@@ -1,0 +1,91 @@
+/**
+ * Carries a door's log to a hub over a link that may lose, repeat or reorder messages. The hub alone knows how far it
+ * has got, and says so in a receipt; the door answers each receipt with what follows it.
+ */
+import { Rc522Error } from '../core/errors';
+import { isRecord } from '../core/input';
+import { type LogEntry, type LogEvent, RESULTS, TEXT_FIELDS } from './model/events';
+import { isCount } from './model/snapshot';
+import { badInput } from './refusals';
+import type { Log } from './storage/log';
+import type { Mark } from './storage/segments';
+
+const VERSION = 1;
+const BATCH_ENTRIES = 200;
+const SOURCE = /^[\w-]{1,64}$/;
+
+export interface Batch {
+  version: number;
+  /** The ID of the door's log. */
+  source: string;
+  origin: string;
+  /** The receipt that this batch answers. */
+  after: number;
+  entries: LogEntry[];
+}
+
+export interface Receipt extends Mark {
+  source: string;
+}
+
+function isReceipt(value: unknown): value is Receipt {
+  return isRecord(value) && typeof value.source === 'string' && isCount(value.seq);
+}
+
+function isEntry(value: unknown): value is LogEntry {
+  if (!isRecord(value) || !isCount(value.seq) || !RESULTS.some((result) => result === value.result)) return false;
+  const hasTime = typeof value.time === 'string' && !Number.isNaN(Date.parse(value.time));
+  return hasTime && TEXT_FIELDS.every((field) => value[field] === undefined || typeof value[field] === 'string');
+}
+
+function readBatch(value: unknown): Batch {
+  const { version, source, origin, after, entries } = isRecord(value) ? value : ({} as Record<string, unknown>);
+  const hasHead = version === VERSION && typeof source === 'string' && SOURCE.test(source) && isCount(after);
+  const hasEntries = Array.isArray(entries) && entries.length <= BATCH_ENTRIES && entries.every(isEntry);
+  if (hasHead && hasEntries && typeof origin === 'string') return { version, source, origin, after, entries };
+  throw badInput('This is not a batch of log entries, as the log-send action of this version gives it.');
+}
+
+/** What follows a receipt, if anything. Without a receipt, an empty batch, which asks for one. */
+export async function nextBatch(log: Log, origin: string, receipt: unknown): Promise<Batch | undefined> {
+  const { id, seq } = await log.end();
+  if (seq === 0) return undefined;
+  const empty = { version: VERSION, source: id, origin, after: 0, entries: [] };
+  if (!isReceipt(receipt)) return empty;
+  if (receipt.source !== id) return undefined;
+
+  const found = await log.between(receipt.seq, seq, BATCH_ENTRIES);
+  if (receipt.seq > seq || (found[0]?.seq === receipt.seq && found[0].time !== receipt.time)) {
+    throw new Rc522Error(
+      'STORAGE',
+      'The hub has other entries under the ID of this log, which must be a copy or a restored backup. ' +
+        'Export this log, then move its folder "log" away so that a new one begins.',
+    );
+  }
+  const entries = found.filter((entry) => entry.seq > receipt.seq);
+  return entries.length > 0 ? { ...empty, after: receipt.seq, entries } : undefined;
+}
+
+function unseenEvents({ source, origin, after, entries }: Batch, lastSeq: number): LogEvent[] {
+  const events: LogEvent[] = [];
+  // The batch answers a receipt that this log never gave, so entries before it are still to come.
+  if (after > lastSeq) return events;
+  for (const entry of entries) {
+    if (entry.seq <= lastSeq) continue;
+    const { time, result, seq } = entry;
+    const missed = seq - lastSeq - 1;
+    if (missed > 0) events.push({ time, result: 'missed', origin, detail: `${missed} entries were gone at the door` });
+    const texts = Object.fromEntries(TEXT_FIELDS.map((field) => [field, entry[field]]));
+    events.push({ time, result, ...texts, origin: entry.origin ?? origin, source, sourceSeq: seq });
+    lastSeq = seq;
+  }
+  return events;
+}
+
+/** Appends the entries that are new. The receipt is given once they are on the disk. */
+export async function receiveBatch(log: Log, value: unknown): Promise<Receipt> {
+  const batch = readBatch(value);
+  const { source } = batch;
+  const { marks } = await log.appendAtEnd((end) => unseenEvents(batch, end.marks.get(source)?.seq ?? 0));
+  return { source, seq: 0, ...marks.get(source) };
+}

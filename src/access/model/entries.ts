@@ -1,0 +1,153 @@
+import type { Strength } from '../../core/card';
+import { isBlank, isRecord, toChoice } from '../../core/input';
+import { badInput, quote } from '../refusals';
+import { type DateOrder, parseDay } from './calendar';
+import { parseHours } from './hours';
+import { isRandomUid, readListedUid, type UidSpelling } from './uids';
+
+/** Weakest first. */
+export const STRENGTHS: readonly Strength[] = ['none', 'weak', 'strong'];
+
+/** When and where. `null` and an empty list set no limit. */
+export interface Limits {
+  hours: string | null;
+  doors: string[];
+}
+
+export interface CardEntry extends Limits {
+  uid: string;
+  name: string;
+  enabled: boolean;
+  validFrom: string | null;
+  validUntil: string | null;
+  groups: string[];
+  strength: Strength;
+  admin: boolean;
+}
+
+export interface GroupEntry extends Limits {
+  group: string;
+}
+
+export type CardFields = Partial<Omit<CardEntry, 'uid'>>;
+export type CardPatch = CardFields & { uid: string };
+export type GroupPatch = Partial<Limits> & { group: string };
+/** The fields to change. The others keep their values. */
+export type Patch = CardPatch | GroupPatch;
+
+/** How to read what is ambiguous. */
+export interface Spelling {
+  uidFormat?: UidSpelling;
+  dateOrder?: DateOrder;
+}
+
+export const MAX_NAME_LENGTH = 200;
+const MAX_HOURS_LENGTH = 500;
+const MAX_NAMES = 100;
+const YES = /^(yes|y|true|1|on|enabled|active|ja|wahr|waar|oui|vrai|s[ií]|verdadero|vero)$/i;
+const NO = /^(no|n|false|0|off|disabled|inactive|nein|nee|falsch|onwaar|non|faux|falso)$/i;
+
+export const cardDefaults = (): Required<CardFields> => ({
+  name: '',
+  enabled: true,
+  validFrom: null,
+  validUntil: null,
+  hours: null,
+  doors: [],
+  groups: [],
+  strength: 'none',
+  admin: false,
+});
+
+/** Doors and groups match in any case. */
+export const nameKey = (name: string): string => name.trim().replace(/\s+/g, ' ').normalize().toLowerCase();
+
+function readText(value: unknown, what: string, maxLength = MAX_NAME_LENGTH): string {
+  if (typeof value !== 'string' && typeof value !== 'number') throw badInput(`${what} must be text.`);
+  const text = String(value)
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .trim();
+  if (text.length > maxLength) throw badInput(`${what} must be at most ${maxLength} characters long.`);
+  return text.normalize();
+}
+
+function readSwitch(value: unknown, what: string): boolean {
+  const word = typeof value === 'boolean' ? String(value) : readText(value, what);
+  if (YES.test(word) || NO.test(word)) return YES.test(word);
+  throw badInput(`${what} must be yes or no, not ${quote(word)}.`);
+}
+
+function readName(value: unknown, what: string): string {
+  const name = readText(value, what);
+  if (name === '' || name === '-' || name.includes('|')) throw badInput(`${what} cannot be empty or "-", or hold "|".`);
+  return name;
+}
+
+/** An array, or text separated by "|" or, if it has none, by commas or semicolons. */
+function readNames(value: unknown, what: string): string[] {
+  const text = Array.isArray(value) ? '' : readText(value, what, MAX_NAMES * (MAX_NAME_LENGTH + 3));
+  const parts = text.split(text.includes('|') ? '|' : /[,;]/).filter((part) => !isBlank(part));
+  const names: unknown[] = Array.isArray(value) ? value : parts;
+  if (names.length > MAX_NAMES) throw badInput(`${what} can hold at most ${MAX_NAMES} names.`);
+  if (text && names.length === 0) throw badInput(`${what} holds no name. To lift the limit, give null or "-".`);
+  return [...new Set(names.map((name) => readName(name, `A name in ${what}`)))];
+}
+
+function readHours(value: unknown, what: string): string | null {
+  const text = readText(value, what, MAX_HOURS_LENGTH);
+  if (/^(always|24\/7)$/i.test(text)) return null;
+  parseHours(text);
+  return text;
+}
+
+const readDay = (value: unknown, what: string, { dateOrder }: Spelling): string =>
+  parseDay(readText(value, what), dateOrder);
+
+type Readers = { [F in keyof CardFields]-?: (value: unknown, what: string, spelling: Spelling) => CardEntry[F] };
+
+const READERS: Readers = {
+  name: (value, what) => readText(value, what),
+  enabled: readSwitch,
+  validFrom: readDay,
+  validUntil: readDay,
+  hours: readHours,
+  doors: readNames,
+  groups: readNames,
+  strength: (value, what) => toChoice(value, what, STRENGTHS) ?? 'none',
+  admin: readSwitch,
+};
+
+export const CARD_FIELDS = Object.keys(READERS) as (keyof CardFields)[];
+
+/** Blank fields are left out, and `null` gives the default. A misspelt field is refused, as it may be a limit. */
+export function readFields(input: object, spelling: Spelling = {}, allowed: string[] = CARD_FIELDS): CardFields {
+  const fields: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(input) as [keyof CardFields, unknown][]) {
+    if (value !== null && isBlank(value)) continue;
+    if (!allowed.includes(key)) throw badInput(`${quote(key)} is not one of the fields: ${allowed.join(', ')}.`);
+    if (value === null && key === 'enabled') throw badInput('enabled must be yes or no.');
+    fields[key] = value === null ? cardDefaults()[key] : READERS[key](value, key, spelling);
+  }
+  return fields;
+}
+
+export function readPatch(input: unknown, spelling: Spelling = {}): Patch {
+  if (!isRecord(input)) throw badInput('A card is an object with a uid, and a group one with a group name.');
+  if (isGroup(input)) {
+    const { group, ...limits } = input;
+    return { group: readName(group, 'The name of a group'), ...readFields(limits, spelling, ['hours', 'doors']) };
+  }
+  const { uid: given, ...fields } = input;
+  if (isBlank(given)) throw badInput('The UID is missing.');
+  const uid = readListedUid(given, spelling.uidFormat);
+  if (isRandomUid(uid)) throw randomUidError(uid);
+  return { uid, ...readFields(fields, spelling) };
+}
+
+export function isGroup<T extends object>(entry: T): entry is T & { group: unknown } {
+  return 'group' in entry && !('uid' in entry);
+}
+
+export function randomUidError(uid: string): Error {
+  return badInput(`${uid} is a random UID, which changes with every tap. Use a card or tag with a fixed UID.`);
+}

@@ -1,0 +1,75 @@
+import { range } from '../../core/bytes';
+import { badInput, quote } from '../refusals';
+
+const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
+const DAY_SETS = new Map([
+  ['daily', range(0, 7)],
+  ['weekdays', range(0, 5)],
+  ['weekend', [5, 6]],
+  ['weekends', [5, 6]],
+]);
+export const DAY_MINUTES = 24 * 60;
+const WEEK_MINUTES = 7 * DAY_MINUTES;
+
+/** Minutes count from Monday 00:00 on the wall clock. */
+interface Span {
+  start: number;
+  length: number;
+}
+
+const unreadable = (part: string): Error =>
+  badInput(`${quote(part)} in the hours is not clear. Write them like "Mon-Fri 08:00-18:00; Sat 22:00-02:00".`);
+
+function parseDayName(word: string): number {
+  const day = DAY_NAMES.findIndex((name) => word.length >= 2 && name.startsWith(word));
+  if (day < 0) throw unreadable(word);
+  return day;
+}
+
+function parseDays(word: string): number[] {
+  const named = DAY_SETS.get(word);
+  if (named) return named;
+  const [first, last = first, ...rest] = word.split('-').map(parseDayName);
+  if (rest.length > 0) throw unreadable(word);
+  return range(first, ((last - first + 7) % 7) + 1).map((day) => day % 7);
+}
+
+function parseTimes(word: string): Span {
+  const match = /^(\d\d?)(?:[:.]([0-5]\d))?-(\d\d?)(?:[:.]([0-5]\d))?$/.exec(word);
+  if (!match) throw unreadable(word);
+  const [start, end] = [1, 3].map((at) => Number(match[at]) * 60 + Number(match[at + 1] ?? 0));
+  // "9-5" is meant as office hours, but would read as twenty hours.
+  const mayBeAfternoon = end < start && start <= 12 * 60 && !match[3].startsWith('0');
+  if (start >= DAY_MINUTES || end > DAY_MINUTES || start === end || mayBeAfternoon) throw unreadable(word);
+  return { start, length: end > start ? end - start : end + DAY_MINUTES - start };
+}
+
+/** Some days, then some times. Either may be left out. */
+function parseClause(words: string[]): Span[] {
+  const isTime = (word: string): boolean => /^\d/.test(word);
+  const firstTime = words.findIndex(isTime);
+  const split = firstTime < 0 ? words.length : firstTime;
+  const next = words.findIndex((word, i) => i > split && !isTime(word));
+  // Days that follow times begin a new clause, if they have times of their own.
+  if (next >= 0 && (split === 0 || !isTime(words[words.length - 1]))) throw unreadable(words.join(' '));
+  if (next >= 0) return [...parseClause(words.slice(0, next)), ...parseClause(words.slice(next))];
+
+  const days = split > 0 ? words.slice(0, split).flatMap(parseDays) : range(0, 7);
+  const times = firstTime < 0 ? [{ start: 0, length: DAY_MINUTES }] : words.slice(split).map(parseTimes);
+  return days.flatMap((day) => times.map(({ start, length }) => ({ start: day * DAY_MINUTES + start, length })));
+}
+
+export function parseHours(text: string): Span[] {
+  const clauses = text
+    .toLowerCase()
+    .replace(/\s*[-–—]\s*/g, '-')
+    .split(';')
+    .map((clause) => clause.split(/[\s,]+/).filter(Boolean))
+    .filter((words) => words.length > 0);
+  if (clauses.length === 0) throw unreadable(text);
+  return clauses.flatMap(parseClause);
+}
+
+export function isWithinHours(hours: string, weekMinute: number): boolean {
+  return parseHours(hours).some(({ start, length }) => (weekMinute - start + WEEK_MINUTES) % WEEK_MINUTES < length);
+}

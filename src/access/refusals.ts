@@ -1,0 +1,19 @@
+import { Rc522Error } from '../core/errors';
+
+const QUOTED_LENGTH = 40;
+
+export const badInput = (message: string): Rc522Error => new Rc522Error('BAD_INPUT', message);
+
+/** A user's text, short enough for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text);
+}
+
+/** The value of a JSON text, or undefined if it is not JSON. */
+export function tryJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

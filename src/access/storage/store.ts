@@ -1,0 +1,128 @@
+import { mkdirSync, realpathSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { messageOf, Rc522Error } from '../../core/errors';
+import { decodeText } from '../../formats/text';
+import type { LogEntry, LogEvent } from '../model/events';
+import { List } from '../model/list';
+import { fromSnapshot, toFileParts } from '../model/snapshot';
+import { fingerprint, replaceFile, storageError } from './disk';
+import { Log } from './log';
+import { WriteQueue } from './queue';
+
+export interface StoreUser {
+  keepLogBytes: number;
+  onChange(list: List): void;
+  onLog(entries: LogEntry[]): void;
+}
+
+/** Changes a fork of the list, and gives the fork with its log entries; nothing if it changed nothing. */
+type Edit = (list: List) => Promise<{ list: List; events: LogEvent[] } | undefined>;
+
+/** A store lives while anything uses it or a write is under way, so that a redeploy finds the same one. */
+const stores = new Map<string, WeakRef<Store>>();
+
+function realDirectory(directory: string): string {
+  try {
+    mkdirSync(directory, { recursive: true });
+    return realpathSync(directory);
+  } catch {
+    // The first read or write says what is wrong.
+    return resolve(directory);
+  }
+}
+
+/** The list and the log in one directory. The process has one store for each. */
+export class Store {
+  readonly users = new Set<StoreUser>();
+  readonly log: Log;
+  private readonly path: string;
+  private readonly queue = new WriteQueue<Edit>((edits) => this.commit(edits));
+  private loaded?: { fingerprint: string; content: List | Rc522Error };
+
+  static at(directory: string): Store {
+    const real = realDirectory(directory);
+    const store = stores.get(real)?.deref() ?? new Store(real);
+    stores.set(real, new WeakRef(store));
+    return store;
+  }
+
+  private constructor(directory: string) {
+    this.path = join(directory, 'list.json');
+    this.log = new Log(
+      join(directory, 'log'),
+      () => Math.max(...[...this.users].map((user) => user.keepLogBytes), this.users.size > 0 ? 0 : Infinity),
+      (entries) => this.users.forEach((user) => user.onLog(entries)),
+    );
+  }
+
+  /** The list, with every change that was asked for before. */
+  read(): Promise<List> {
+    return this.queue.run(() => this.current());
+  }
+
+  /** Resolves once the change is on the disk. If `edit` throws, nothing of it is kept. */
+  async change<T>(edit: (list: List) => T | Promise<T>, stamp: Pick<LogEvent, 'time' | 'by'>): Promise<T> {
+    let outcome!: Promise<T>;
+    await this.queue.add(async (latest) => {
+      const list = latest.fork();
+      outcome = Promise.resolve(list).then(edit);
+      const [{ status }] = await Promise.allSettled([outcome]);
+      if (status === 'rejected' || list.changes.length === 0) return undefined;
+      // As a time, the revision still rises after the list was put back from a backup.
+      list.revision = Math.max(list.revision + 1, Date.parse(stamp.time));
+      return { list, events: list.changes.splice(0).map((change) => ({ time: stamp.time, ...change, by: stamp.by })) };
+    });
+    return outcome;
+  }
+
+  async settled(): Promise<void> {
+    await this.queue.settled();
+    await this.log.settled();
+  }
+
+  /** Reads the file again if something else has changed it, so that damage and repair both count at once. */
+  private async current(): Promise<List> {
+    try {
+      const found = fingerprint(this.path);
+      if (this.loaded?.fingerprint !== found) {
+        const content = found ? await this.parse(await readFile(this.path)) : new List();
+        this.loaded = { fingerprint: found, content };
+        if (content instanceof List) this.users.forEach((user) => user.onChange(content));
+      }
+    } catch (error) {
+      throw storageError('read the access list', error);
+    }
+    if (this.loaded.content instanceof List) return this.loaded.content;
+    throw this.loaded.content;
+  }
+
+  private async parse(file: Buffer): Promise<List | Rc522Error> {
+    try {
+      return await fromSnapshot(JSON.parse(decodeText(file)));
+    } catch (error) {
+      const cure = 'Put back a backup, or move the file away to start with an empty list.';
+      return new Rc522Error('STORAGE', `${this.path} is damaged, and is left as it is (${messageOf(error)}). ${cure}`);
+    }
+  }
+
+  private async commit(edits: Edit[]): Promise<void> {
+    let list = await this.current();
+    const events: LogEvent[][] = [];
+    for (const edit of edits) {
+      const edited = await edit(list);
+      list = edited?.list ?? list;
+      if (edited) events.push(edited.events);
+    }
+    if (events.length === 0) return;
+
+    try {
+      // The log comes between writing and switching: a full disk stops both, and no change goes unlogged.
+      await replaceFile(this.path, await toFileParts(list), () => this.log.append(events.flat()));
+      this.loaded = { fingerprint: fingerprint(this.path), content: list };
+    } catch (error) {
+      throw storageError('save the access list', error);
+    }
+    this.users.forEach((user) => user.onChange(list));
+  }
+}

@@ -1,0 +1,200 @@
+const assert = require('node:assert/strict');
+const { parse } = require('csv-parse/sync');
+const iconv = require('iconv-lite');
+const { logToCsv } = require('../../dist/src/access/files/export');
+const fc = require('../support/property');
+const { useLists, manyCards, cardsOf, logOf, reasonFor, refused } = require('./support/lists');
+
+const CLEAN = 'UID,Name,Valid until\n0A5E8CAC,"Müller, José",2027-01-31\n04183F09321B85,Zoë €,\n';
+
+describe('import and export', () => {
+  const { newList } = useLists();
+
+  async function imported(file, options) {
+    const list = newList();
+    await list.import(file, options);
+    return (await cardsOf(list)).map(({ uid, name, validUntil }) => [uid, name, validUntil]);
+  }
+
+  const forms = {
+    'plain UTF-8': CLEAN,
+    'a byte-order mark': Buffer.from(`\uFEFF${CLEAN}`),
+    'UTF-16 with tabs': iconv.encode(CLEAN.replace(/,(?! )/g, '\t'), 'utf16'),
+    'Western Windows text': iconv.encode(CLEAN.replaceAll('\n', '\r\n'), 'windows-1252'),
+    'old Mac line ends': CLEAN.replaceAll('\n', '\r'),
+    'a title, semicolons, empty rows and other spellings':
+      'sep=;\nUID list, 2027;;\n;;\n VALID_UNTIL ;name;Card UID;\n31.01.2027;Müller, José;0a 5e 8c ac;\n;;;\n\n' +
+      '; "Zoë €" ;0x04-18-3F-09-32-1B-85\n;;;\n',
+  };
+  for (const [name, file] of Object.entries(forms)) {
+    it(`reads ${name}`, async () => {
+      assert.deepEqual(await imported(file), [
+        ['0A5E8CAC', 'Müller, José', '2027-01-31'],
+        ['04183F09321B85', 'Zoë €', null],
+      ]);
+    });
+  }
+
+  it('asks for the code page where they differ', async () => {
+    for (const [name, encoding] of [
+      ['Dvořák', 'windows-1250'],
+      ['Вова', 'windows-1251'],
+      ['Muñoz', 'windows-1252'],
+    ]) {
+      const file = iconv.encode(`UID,Name\n0A5E8CAC,${name}`, encoding);
+      await refused(imported(file), 'BAD_INPUT', /line 2.*setting is encoding/);
+      assert.equal((await imported(file, { encoding }))[0][1], name);
+    }
+  });
+
+  it('takes decimal UIDs and unclear dates only with their settings', async () => {
+    const file = 'UID,Valid until\n173968556,01/02/2027';
+    await refused(imported(file), 'BAD_INPUT', /Row 2: .*set uidFormat/);
+    await refused(imported(file, { uidFormat: 'decimal' }), 'BAD_INPUT', /Row 2: .*Set dateOrder/);
+    assert.deepEqual(await imported(file, { uidFormat: 'decimal', dateOrder: 'dmy' }), [
+      ['0A5E8CAC', '', '2027-02-01'],
+    ]);
+    await refused(imported('UID\n1152462915312510', { uidFormat: 'decimal' }), 'BAD_INPUT', /rounded/);
+  });
+
+  it('imports nothing of a faulty file, and lists every faulty row as the spreadsheet numbers it', async () => {
+    const list = newList();
+    const rows = ['Title', 'UID,Name,Groups', '11223344,"Two\nlines"', '', '1.23E+71,A', '1234567,B', ',,', ',C'];
+    const file = [...rows, '11223344,Other', '55667788,D,Nobody', '66778899,Doe,,Jane', '08112233'].join('\r\n');
+    const { code, details } = await list.import(file).catch((error) => error);
+    assert.equal(code, 'BAD_INPUT');
+    const expected = {
+      5: /number/,
+      6: /leading zeros/,
+      8: /missing/,
+      9: /Row 3/,
+      10: /group/,
+      11: /more cells/,
+      12: /random/,
+    };
+    assert.deepEqual(
+      details.errors.map(({ row }) => String(row)),
+      Object.keys(expected),
+    );
+    for (const { row, message } of details.errors) assert.match(message, expected[row]);
+    assert.deepEqual([await cardsOf(list), await logOf(list)], [[], []]);
+  });
+
+  it('names what is wrong with a file as a whole', async () => {
+    await refused(imported(''), 'BAD_INPUT', /no header/);
+    await refused(imported('0A5E8CAC,Ada'), 'BAD_INPUT', /no header/);
+    await refused(imported('UID,Name\n0A5E8CAC,"Ada\n11223344,Bo'), 'BAD_INPUT', /Row 2: A quotation mark/);
+    await refused(imported('UID,Valid untill\n0A5E8CAC,2027-01-31'), 'BAD_INPUT', /looks like a rule/);
+    await refused(imported('UID,Expires,Valid until\n'), 'BAD_INPUT', /mean the same/);
+    await refused(imported(Buffer.from('504b0304', 'hex')), 'BAD_INPUT', /save it as CSV/);
+    await refused(imported('{"type":"esp-rfid-userbackup","list":[{'), 'BAD_INPUT', /incomplete JSON/);
+    await refused(imported(1234), 'BAD_INPUT', /takes a CSV file/);
+  });
+
+  it('merges by UID, keeps what the file leaves empty, and says so', async () => {
+    const list = newList();
+    const card = await list.add({ uid: '0A5E8CAC', name: 'Ada', enabled: false, hours: 'Mon', doors: 'Front' });
+    const report = await list.import('UID,Name,Hours,Doors,Room\n0A5E8CAC,Ada L,,-,12\n11223344,Bo\n11223344,Bo');
+    assert.deepEqual((await cardsOf(list))[0], { ...card, name: 'Ada L', doors: [] });
+    assert.deepEqual([report.added, report.updated, report.unchanged], [1, 1, 0]);
+    assert.match(report.warnings.join(), /"Room" is not known.*were kept.*row 2/);
+    assert.match((await list.import('UID,Enabled\n0A5E8CAC,TRUE')).warnings.join(), /enabled again: row 2/);
+  });
+
+  it('holds 50,000 cards, and refuses more, or over 20 MB', async function () {
+    this.timeout(120_000);
+    const list = newList();
+    await refused(list.import(Buffer.alloc(20 * 1024 * 1024 + 1, 'a')), 'TOO_LARGE', /20 MB/);
+    await refused(list.import(`UID\n${'11223344\n'.repeat(1_000_000)}`), 'TOO_LARGE', /50000 cards/);
+    await refused(list.import(`UID${','.repeat(1_000_000)}`), 'TOO_LARGE', /line/);
+    assert.equal((await list.import(manyCards(50_000))).added, 50_000);
+    await refused(list.add({ uid: '11223344' }), 'TOO_LARGE');
+    assert.equal((await list.add({ uid: 'A0000001', enabled: false })).enabled, false);
+  });
+
+  it('exports what imports as the same list, with no cell that is a formula', () => {
+    const pieces = fc.constantFrom(...`= + - @ ' " , ; \t \n a 7 ü 字 TRUE`.split(' '), ' ');
+    const text = fc.string({ unit: pieces, maxLength: 6 });
+    const label = text.filter((name) => !['', '-'].includes(name.trim()));
+    const card = fc.record({
+      uid: fc.stringMatching(/^[1-9][0-9E]{7}$/),
+      name: text,
+      enabled: fc.boolean(),
+      validUntil: fc.constantFrom(null, '2027-02-01'),
+      hours: fc.constantFrom(null, '8-12', 'Mon,Tue 22:00-02:00; Sun'),
+      doors: fc.array(label, { maxLength: 2 }),
+    });
+    const check = async (cards, group) => {
+      const [list, copy] = [newList(), newList()];
+      await list.import([{ group, hours: 'Mon' }, ...cards.map((entry) => ({ ...entry, groups: [group] }))]);
+      const csv = await list.export();
+      for (const cell of parse(csv, { bom: true }).flat()) assert.doesNotMatch(cell, /^[\s=+\-@]|^[\dE]+$/);
+      await copy.import(Buffer.from(csv));
+      assert.deepEqual(await copy.search(), await list.search());
+    };
+    const cards = fc.uniqueArray(card, { selector: ({ uid }) => uid, minLength: 10, maxLength: 20 });
+    return fc.assert(fc.asyncProperty(cards, label, check), { numRuns: 30 });
+  });
+
+  it('keeps formulas out of the exported log', async () => {
+    const csv = await logToCsv([{ seq: 1, time: 'T', result: 'denied', uid: '12345E67', name: '=1+1', door: '@A' }]);
+    assert.equal(csv.split('\r\n')[1], "1,T,denied,12:34:5E:67,'=1+1,,'@A,,,,");
+  });
+
+  it('answers any text with a report or a refusal', () => {
+    const list = newList();
+    const pieces = fc.constantFrom('UID', 'Name', 'group', '0A5E8CAC', ',', ';', '\t', '"', '\n', '\r', ' ', '-', '[');
+    const check = (text) =>
+      list.import(text).then(
+        (report) => assert.ok(report.added >= 0),
+        (error) => assert.equal(error.code, 'BAD_INPUT', error.stack),
+      );
+    const texts = fc
+      .string({ unit: pieces, maxLength: 12 })
+      .chain((text) => fc.constantFrom(text, `UID,Name\n${text}`));
+    return fc.assert(fc.asyncProperty(texts, check), { numRuns: 1000 });
+  });
+
+  describe('from esp-rfid', () => {
+    const backup = (...list) => JSON.stringify({ type: 'esp-rfid-userbackup', version: 'v0.6', list });
+    const user = { uid: 'a5e8cac', username: 'Ada', acctype: 1, validuntil: 4102444800 };
+    const seconds = (time) => Date.parse(time) / 1000;
+
+    it('takes over access types and whole days', async () => {
+      const list = newList();
+      const days = { validsince: seconds('2027-01-10T00:00+01:00'), validuntil: seconds('2027-01-31T12:00+01:00') };
+      const file = backup(
+        { ...user, uid: '11223344', acctype: '99', pincode: '1234', ...days },
+        { ...user, uid: '55667788', acctype: 0, validsince: 0, validuntil: seconds('2027-01-31T23:59:59+01:00') },
+      );
+      assert.match((await list.import(file, { uidFormat: 'decimal' })).warnings[0], /PIN/);
+      assert.deepEqual(
+        (await cardsOf(list)).map((card) => [card.uid, card.enabled, card.admin, card.validFrom, card.validUntil]),
+        [
+          ['11223344', true, false, '2027-01-10', '2027-01-30'],
+          ['55667788', false, false, null, '2027-01-31'],
+        ],
+      );
+    });
+
+    it('matches a UID that lost its zeros, never as strong, and revokes it by the whole UID', async () => {
+      const [list, copy] = [newList(), newList()];
+      await list.import(backup(user));
+      await copy.import(await list.export());
+      assert.equal(await reasonFor(copy, '0A5E8CAC'), 'allowed');
+      const { reason } = await list.decide({ uid: '0A5E8CAC', strength: 'strong' }, { strength: 'strong' });
+      assert.equal(reason, 'weak-credential');
+      await list.remove('0A5E8CAC');
+      assert.equal(await reasonFor(list, '0A5E8CAC'), 'unknown');
+    });
+
+    it('keeps one entry, with its rules, when the whole UID becomes known', async () => {
+      const list = newList();
+      await list.import(backup(user));
+      const card = await list.add({ uid: '0A5E8CAC', doors: 'Front' });
+      assert.deepEqual([card.name, card.validUntil], ['Ada', '2099-12-31']);
+      await list.import(backup({ ...user, acctype: 0 }));
+      assert.deepEqual(await cardsOf(list), [{ ...card, enabled: false }]);
+    });
+  });
+});

@@ -1,0 +1,121 @@
+const assert = require('node:assert/strict');
+const fc = require('../support/property');
+const { useLists, manyCards, uidNumber, logOf, reasonFor, refused } = require('./support/lists');
+
+const UID = '0A5E8CAC';
+const overTheWire = (value) => value && JSON.parse(JSON.stringify(value));
+
+async function forwardAll(door, hub) {
+  for (let batch = await door.nextLogBatch(); batch;) {
+    batch = await door.nextLogBatch(await hub.receiveLogBatch(overTheWire(batch)));
+  }
+}
+
+describe('a hub and its doors', () => {
+  const { newList, reopen } = useLists();
+
+  it('replaces the list, and ignores an older one, also after a restart or a local change', async () => {
+    const [hub, door] = [newList(), newList()];
+    await hub.import([
+      { group: 'Staff', doors: 'Front' },
+      { uid: UID, groups: 'Staff' },
+    ]);
+    const old = overTheWire(await hub.snapshot());
+    assert.equal((await door.replace(old)).replaced, true);
+    assert.deepEqual(await door.search(), await hub.search());
+
+    await hub.remove(UID);
+    await door.add({ uid: '11223344' });
+    const latest = await hub.snapshot();
+    assert.deepEqual(await door.replace(latest), { replaced: true, revision: latest.revision });
+    const restarted = reopen(door);
+    for (const snapshot of [old, latest]) assert.equal((await restarted.replace(snapshot)).replaced, false);
+    assert.deepEqual([await reasonFor(restarted, UID), await reasonFor(restarted, '11223344')], ['unknown', 'unknown']);
+  });
+
+  it('follows a hub that was put back from a backup, from its next change', async () => {
+    let nowMs = 1000;
+    const [hub, door] = [newList({ now: () => nowMs }), newList()];
+    await hub.add({ uid: UID });
+    const restored = reopen(hub, { now: () => nowMs });
+    for (const card of manyCards(3)) await hub.add(card);
+    await door.replace(await hub.snapshot());
+    nowMs += 1000;
+    await restored.remove(UID);
+    assert.equal((await door.replace(await restored.snapshot())).replaced, true);
+  });
+
+  it('keeps its list when a snapshot is faulty', async () => {
+    const door = newList();
+    await door.add({ uid: UID });
+    const good = await door.snapshot();
+    const faults = [
+      { cards: undefined },
+      { revision: '9' },
+      { version: 2 },
+      { cards: [{ uid: UID, groups: ['None'] }] },
+    ];
+    for (const fault of faults) await refused(door.replace({ ...good, ...fault }), 'BAD_INPUT');
+    assert.deepEqual(await door.snapshot(), good);
+  });
+
+  it('forwards each entry once, whatever is lost, repeated, reordered or restarted', () => {
+    const actions = fc.constantFrom('tap', 'tap', 'ask', 'to hub', 'to hub', 'to door', 'to door', 'restart');
+    const check = async (steps) => {
+      let [hub, door] = [newList(), newList({ name: 'Front' })];
+      const [batches, receipts] = [[], []];
+      const keep = (sent, message) => message && sent.push(overTheWire(message));
+      const pick = (sent, age) => sent.at(-1 - (age % sent.length));
+      for (const [i, [action, age]] of steps.entries()) {
+        if (action === 'tap') await door.decide({ uid: uidNumber(i) });
+        if (action === 'ask') keep(batches, await door.nextLogBatch());
+        if (action === 'to hub' && batches.length) keep(receipts, await hub.receiveLogBatch(pick(batches, age)));
+        if (action === 'to door') keep(batches, await door.nextLogBatch(pick(receipts, age)));
+        if (action === 'restart') [hub, door] = [reopen(hub), reopen(door, { name: 'Front' })];
+      }
+      await forwardAll(door, hub);
+      assert.deepEqual(
+        (await logOf(hub)).map(({ origin, sourceSeq, time, uid }) => [origin, sourceSeq, time, uid]),
+        (await logOf(door)).map(({ seq, time, uid }) => ['Front', seq, time, uid]),
+      );
+    };
+    const steps = fc.array(fc.tuple(actions, fc.nat(2)), { minLength: 25, maxLength: 40 });
+    return fc.assert(fc.asyncProperty(steps, check), { numRuns: 15 });
+  });
+
+  it("remembers a door's place after the hub's log has rotated it away", async () => {
+    const [hub, door] = [newList({ logMb: 2 }), newList()];
+    await door.import(manyCards(450));
+    await forwardAll(door, hub);
+    assert.equal((await logOf(hub)).length, 450);
+    await overflow(hub);
+    assert.equal((await reopen(hub).receiveLogBatch(await door.nextLogBatch())).seq, 450);
+  });
+
+  it('notes entries that the door had dropped before they could be sent', async () => {
+    const [hub, door] = [newList(), newList({ logMb: 2 })];
+    await overflow(door);
+    await forwardAll(door, hub);
+    const [missed, ...rest] = await logOf(hub);
+    assert.deepEqual([missed.result, missed.detail], ['missed', '2200 entries were gone at the door']);
+    assert.equal(rest.length, (await logOf(door)).length);
+  });
+
+  it("says so when a door's log is a copy of another's", async () => {
+    let nowMs = 0;
+    const options = { now: () => ++nowMs };
+    const [hub, door] = [newList(), newList(options)];
+    await door.decide({ uid: UID });
+    const copy = reopen(door, options);
+    await Promise.all([door, copy].map((list) => list.decide({ uid: UID })));
+    await forwardAll(door, hub);
+    await refused(forwardAll(copy, hub), 'STORAGE', /a copy/);
+    await refused(hub.receiveLogBatch({ ...(await door.nextLogBatch()), entries: [{ seq: 3 }] }), 'BAD_INPUT');
+  });
+
+  /** Fills three log files, of which a small log keeps two. */
+  async function overflow(list) {
+    for (const letter of 'abc')
+      await list.import(manyCards(2200).map(({ uid }) => ({ uid, name: letter.repeat(200) })));
+  }
+});
