@@ -1,4 +1,5 @@
 import type { Node } from 'node-red';
+import type { Card } from '../../src/core/card';
 import { Reader } from '../../src/reader/reader';
 import type { SimulatedCard } from '../../src/simulator';
 import type { Settings } from '../common/flow-node';
@@ -9,6 +10,8 @@ export interface Connection {
   reader: Reader;
   /** Only for a simulated reader. */
   tray?: Tray;
+  /** The card that arrived last, whether or not it is still there. */
+  lastCard(): Card | undefined;
   close(): Promise<void>;
 }
 
@@ -17,6 +20,8 @@ export function connect(node: Node, settings: Settings, simulatedCards: Simulate
   const reader = new Reader(settings).setMaxListeners(0);
   const tray = reader.simulator && new Tray(reader, reader.simulator, simulatedCards);
   let wasOffline = false;
+  let lastCard: Card | undefined;
+  reader.on('arrived', (card) => (lastCard = { ...card }));
   reader.on('warning', (warning) => node.warn(warning));
   reader.on('health', ({ state, cause, cure }) => {
     if (state === 'offline') node.error(`The reader is offline. ${cause} ${cure ?? ''}`.trim());
@@ -26,6 +31,7 @@ export function connect(node: Node, settings: Settings, simulatedCards: Simulate
   return {
     reader,
     tray,
+    lastCard: () => lastCard,
     async close() {
       await reader.close();
       await tray?.close();

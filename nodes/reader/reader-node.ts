@@ -10,3 +10,6 @@ export interface ReaderNode extends Node {
   /** Undefined while the reader is not running. */
   connection?: Connection;
 }
+
+/** Every deployed reader, those inside subflows too. */
+export const readers = new Set<ReaderNode>();

@@ -2,11 +2,10 @@ import type { Node, NodeAPI } from 'node-red';
 import type { SimulatedCard } from '../../src/simulator';
 import { addSetupRoutes } from '../admin/setup-routes';
 import type { Settings } from '../common/flow-node';
-import { READER_TYPE, type ReaderNode } from './reader-node';
+import { READER_TYPE, type ReaderNode, readers } from './reader-node';
 
 export = (RED: NodeAPI): void => {
   const simulatedCards = new Map<string, SimulatedCard[]>();
-  const readers = new Set<ReaderNode>();
 
   RED.nodes.registerType(READER_TYPE, function (this: ReaderNode, settings: Settings) {
     RED.nodes.createNode(this, settings);
