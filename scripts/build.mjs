@@ -66,11 +66,13 @@ async function page(name, version) {
   });
   const [script, style] = ['.js', '.css'].map((end) => outputFiles.find(({ path }) => path.endsWith(end))?.text);
   if (script.includes('require("node:')) throw new Error(`nodes/${name}/editor.ts uses code that needs Node.js.`);
+  // The flow library looks for the call and the type's name on one line.
+  const code = script.replace(/registerType\(\s+/, 'registerType(');
   return [
     `<link rel="stylesheet" href="resources/${packageName}/editor.css?v=${version}">\n`,
     `<script src="resources/${packageName}/editor.js?v=${version}"></script>\n`,
     style ? `<style>\n${style}</style>\n` : '',
-    `<script type="text/javascript">\n(function (require) {\n${script}})(() => ${SHARED_GLOBAL});\n</script>\n`,
+    `<script type="text/javascript">\n(function (require) {\n${code}})(() => ${SHARED_GLOBAL});\n</script>\n`,
     template(name),
   ].join('');
 }

@@ -119,10 +119,10 @@ export class Form {
     if (unfit.includes(values[property])) select.val(String(value));
   }
 
-  /** The locale's `tip.<property>`, which for a select has a text for each choice. */
+  /** The locale's `tip.<property>`, which for a select has a text for each choice. A chosen config node needs none. */
   private tipFor(property: string, field: Field, value: string): string {
     const key = field.choices ? `tip.${property}.${value || 'none'}` : `tip.${property}`;
-    if (field.choices && !field.choices.includes(value)) return '';
+    if (field.config ? value !== '' : field.choices && !field.choices.includes(value)) return '';
     const tip = this.t(key);
     return tip === key ? '' : tip;
   }

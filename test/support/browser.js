@@ -71,12 +71,32 @@ class Editor {
     await this.page.waitForFunction((closing) => !closing.isConnected, tray);
   }
 
+  /** The input of a property in the top form. */
+  field(property) {
+    return this.page.locator('.red-ui-tray').last().locator(`#node-input-${property}, #node-config-input-${property}`);
+  }
+
+  /** The ids of the nodes that the editor marks as wrong. */
+  invalidNodes() {
+    return this.page.evaluate(() => {
+      const ids = [];
+      const note = (node) => void (node.valid === false && ids.push(node.id));
+      RED.nodes.eachNode(note);
+      RED.nodes.eachConfig(note);
+      return ids;
+    });
+  }
+
   /** The nodes as the Export dialog gives them. */
   async exported() {
     const json = await this.page.evaluate(() =>
       JSON.stringify(RED.nodes.createCompleteNodeSet({ credentials: false })),
     );
     return JSON.parse(json);
+  }
+
+  async exportedNode(id) {
+    return (await this.exported()).find((node) => node.id === id);
   }
 
   async deploy() {

@@ -61,28 +61,36 @@ export class RingEditor {
       .map((item) => $(item).data('data') as KeyRow);
   }
 
-  private add(entry: RingEntry, secret: string): void {
-    this.list.editableList('addItem', new KeyRow(entry, secret, this.form.t));
+  private add(entry: RingEntry, secret: string): KeyRow {
+    const row = new KeyRow(entry, secret, this.form.t);
+    this.list.editableList('addItem', row);
     this.limitSize();
+    return row;
   }
 
-  private addNew(kind: RingEntry['kind'], nameKey: string, secret: string): RingEntry {
+  private addNew(kind: RingEntry['kind'], nameKey: string): KeyRow {
     const taken = this.rows().map((row) => row.slot);
     const [slot] = SLOTS.filter((each) => !taken.includes(each));
-    const entry = { name: this.form.t(nameKey, { number: slot + 1 }), kind, slot };
-    this.add(entry, secret);
-    return entry;
+    return this.add({ name: this.form.t(nameKey, { number: slot + 1 }), kind, slot }, '');
   }
 
   private addEmpty(): void {
-    this.addNew('classic', 'ring.defaultName', '');
+    this.addNew('classic', 'ring.defaultName');
     this.list.find('input[type=text]').last().trigger('focus').trigger('select');
   }
 
+  /** An imported ring has its rows but not their secrets, so an empty site key is filled before one is added. */
   private addSiteKey(): void {
-    const { t } = this.form;
+    const empty = this.rows().find((row) => row.entry().kind === 'site' && row.secret() === '');
+    const row = empty ?? this.addNew('site', 'ring.siteName');
     const secret = randomSiteKey();
-    const { name, slot } = this.addNew('site', 'ring.siteName', secret);
+    row.setSecret(secret);
+    this.reveal(row.entry(), secret);
+  }
+
+  private reveal({ name, slot }: RingEntry, secret: string): void {
+    const { t } = this.form;
+    this.withdraw(slot);
     const shown = element('input').attr({ type: 'text', readonly: '', 'aria-label': name }).val(secret);
     const copy = element('button', 'red-ui-button', t('generated.copy')).attr('type', 'button');
     copy.on('click', () => {
@@ -105,8 +113,12 @@ export class RingEditor {
   }
 
   private removed({ slot }: KeyRow): void {
-    $(`#rc522-generated [data-slot=${slot}]`).remove();
+    this.withdraw(slot);
     this.limitSize();
+  }
+
+  private withdraw(slot: number): void {
+    $(`#rc522-generated [data-slot=${slot}]`).remove();
   }
 
   private limitSize(): void {

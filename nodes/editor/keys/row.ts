@@ -37,11 +37,14 @@ export class KeyRow {
     return { ...this.opened, ...(name !== (this.opened.name ?? '') && { name }), kind: this.chosenKind() };
   }
 
-  /** A stored secret stays unless another is typed. One of another length cannot serve a new kind, so it goes. */
+  /** A stored secret stays unless another is typed. */
   secret(): string {
     const typed = String(this.secretInput.val()).trim();
-    const sameLength = String(HEX_DIGITS[this.chosenKind()]) === String(HEX_DIGITS[this.opened.kind]);
-    return typed === '' && this.openedSecret === STORED && sameLength ? STORED : typed;
+    return typed === '' && this.openedSecret === STORED ? STORED : typed;
+  }
+
+  setSecret(secret: string): void {
+    this.secretInput.val(secret).trigger('input');
   }
 
   private chosenKind(): KeyKind {
@@ -53,7 +56,8 @@ export class KeyRow {
     const secret = this.secret();
     const digits = HEX_DIGITS[this.chosenKind()]?.join(` ${t('ring.or')} `);
     this.secretInput.attr('placeholder', secret === STORED ? t('ring.stored') : t('ring.digits', { digits }));
-    const valid = secret === STORED || fits(secret, this.chosenKind());
+    const sameLength = String(HEX_DIGITS[this.chosenKind()]) === String(HEX_DIGITS[this.opened.kind]);
+    const valid = secret === STORED ? sameLength : fits(secret, this.chosenKind());
     showProblem(this.secretInput, this.problem, valid ? undefined : t('problem.secret', { digits }));
   }
 }

@@ -3,10 +3,11 @@ import { MODULE_PINS, type Wire } from './pinout';
 
 const WIDTH = 520;
 const HEIGHT = 250;
-const MODULE = { x: 120, y: 2, width: 280, height: 56, pitch: 34, pinY: 58 };
+/** The module's pins lie between the places where wires reach the header, so that no two wires run on one line. */
+const MODULE = { centre: 272, y: 2, width: 312, height: 56, pitch: 37.5, pinY: 58 };
 const HEADER = { x: 22, y: 182, pitch: 25, pins: 40, radius: 9 };
-/** How far above the header the wires come straight down. */
-const DROP = 22;
+/** Each wire runs across at a height of its own. */
+const LANES = { y: 78, pitch: 12 };
 
 function shape(tag: string, attributes: Record<string, string | number>, ...children: (Element | string)[]): Element {
   const node = document.createElementNS('http://www.w3.org/2000/svg', tag);
@@ -19,7 +20,7 @@ function shape(tag: string, attributes: Record<string, string | number>, ...chil
 export const colorClass = ({ from }: Wire): string => `rc522-wire-${from.replace('.', '').toLowerCase()}`;
 
 function moduleX(name: Wire['from']): number {
-  return WIDTH / 2 + (MODULE_PINS.indexOf(name) - (MODULE_PINS.length - 1) / 2) * MODULE.pitch;
+  return MODULE.centre + (MODULE_PINS.indexOf(name) - (MODULE_PINS.length - 1) / 2) * MODULE.pitch;
 }
 
 /** Seen from above with the header along the top edge, pin 1 is at the left of the lower row. */
@@ -28,10 +29,10 @@ function headerPoint(pin: number): { x: number; y: number } {
 }
 
 function moduleShapes(t: Translate): Element[] {
-  const { x, y, width, height, pinY } = MODULE;
+  const { centre, y, width, height, pinY } = MODULE;
   return [
-    shape('rect', { class: 'rc522-module', x, y, width, height, rx: 6 }),
-    shape('text', { class: 'rc522-title', x: WIDTH / 2, y: y + 17 }, t('wiring.module')),
+    shape('rect', { class: 'rc522-module', x: centre - width / 2, y, width, height, rx: 6 }),
+    shape('text', { class: 'rc522-title', x: centre, y: y + 17 }, t('wiring.module')),
     ...MODULE_PINS.flatMap((name) => [
       shape('text', { x: moduleX(name), y: pinY - 14 }, name),
       shape('rect', { class: 'rc522-leg', x: moduleX(name) - 4, y: pinY - 4, width: 8, height: 10 }),
@@ -50,12 +51,11 @@ function boardShapes(t: Translate): Element[] {
 }
 
 /** A wire to the lower row passes between two pins of the upper one. */
-function wireShapes(wire: Wire, pin: number): Element[] {
+function wireShapes(wire: Wire, pin: number, lane: number): Element[] {
   const { x, y } = headerPoint(pin);
-  const [startX, startY] = [moduleX(wire.from), MODULE.pinY + 6];
-  const [laneX, laneY] = [x - ((pin % 2) * HEADER.pitch) / 2, HEADER.y - DROP];
-  const middleY = (startY + laneY) / 2;
-  const d = `M${startX} ${startY}C${startX} ${middleY} ${laneX} ${middleY} ${laneX} ${laneY}V${y - (x - laneX)}L${x} ${y}`;
+  const dropX = x - ((pin % 2) * HEADER.pitch) / 2;
+  const laneY = LANES.y + lane * LANES.pitch;
+  const d = `M${moduleX(wire.from)} ${MODULE.pinY + 6}V${laneY}H${dropX}V${y - (x - dropX)}L${x} ${y}`;
   return [shape('path', { class: 'rc522-casing', d }), shape('path', { class: colorClass(wire), d })];
 }
 
@@ -79,7 +79,7 @@ export function drawWiring(wires: Wire[], t: Translate): JQuery<Element> {
       { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: 'img', 'aria-label': t('wiring.picture') },
       ...moduleShapes(t),
       ...boardShapes(t),
-      ...wires.flatMap((wire) => (wire.pin ? wireShapes(wire, wire.pin) : [])),
+      ...wires.flatMap((wire, lane) => (wire.pin ? wireShapes(wire, wire.pin, lane) : [])),
       ...pins.map((pin) => pinShape(pin, wireAt(pin))),
     ),
   );
