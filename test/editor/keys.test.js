@@ -72,7 +72,6 @@ describeInBrowser("the key ring's form, under httpAdminRoot and adminAuth", (ope
     await press(row(editor, 2), 'Move up');
     await editor.page.keyboard.press('Enter');
     await press(row(editor, 2), 'Remove this key');
-    await row(editor, 2).waitFor({ state: 'detached' });
     await editor.closeForm();
     await editor.deploy();
     assert.deepEqual((await editor.exportedNode('keys')).keys, [ENTRIES[2], ENTRIES[0]]);

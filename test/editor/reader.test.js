@@ -23,7 +23,7 @@ describeInBrowser("the reader's form, under httpAdminRoot and adminAuth", (openE
   async function openReader(answers = {}, options = {}) {
     const editor = await openEditor(nodeRed, options);
     for (const [route, json] of Object.entries(answers)) {
-      await editor.page.route(`**/admin/rc522/${route}`, (request) => request.fulfill({ json }));
+      await editor.page.route(`**/admin/rc522/${route}*`, (request) => request.fulfill({ json }));
     }
     await editor.openForm('reader');
     return editor;

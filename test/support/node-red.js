@@ -27,7 +27,8 @@ const QUIET = {
   credentialSecret: false,
   telemetry: { enabled: false, updateNotification: false },
   externalModules: { autoInstall: false, palette: { allowInstall: false }, modules: { allowInstall: false } },
-  editorTheme: { tours: false, palette: { catalogues: [] } },
+  // The default code editor, Monaco, takes much longer to load.
+  editorTheme: { tours: false, codeEditor: { lib: 'ace' }, palette: { catalogues: [] } },
 };
 
 function makeUserDirectory(settings, flows) {

@@ -37,7 +37,6 @@ export class RingEditor {
         { label: t('ring.generate'), icon: 'fa fa-magic', click: () => this.addSiteKey() },
       ],
       addItem: (container: JQuery, _index: number, row: KeyRow) => this.show(container, row),
-      removeItem: (row: KeyRow) => this.removed(row),
     } as object);
     for (const entry of entriesOf(node.keys)) this.add(entry, secretOf(this.credentials, entry.slot));
   }
@@ -54,10 +53,12 @@ export class RingEditor {
     }
   }
 
+  /** A removed row stays in the list while it fades out. */
   private rows(): KeyRow[] {
     return this.list
       .editableList('items')
       .toArray()
+      .filter((item) => !$(item).closest('li').hasClass('red-ui-editableList-item-deleting'))
       .map((item) => $(item).data('data') as KeyRow);
   }
 
@@ -109,7 +110,7 @@ export class RingEditor {
     const label = this.form.t('ring.remove');
     // The neighbour moves rather than the row, which keeps the focus on the button that was pressed.
     container.append(row.render((by) => (by < 0 ? item.after(item.prev()) : item.before(item.next()))));
-    item.find('.red-ui-editableList-item-remove').attr({ role: 'button', 'aria-label': label, title: label });
+    item.find('.red-ui-editableList-item-remove').attr({ role: 'button', 'aria-label': label, title: label }).on('click', () => this.removed(row));
   }
 
   private removed({ slot }: KeyRow): void {
