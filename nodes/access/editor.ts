@@ -1,3 +1,4 @@
+import type { Strength } from '../../src/access/model/entries';
 import { choice, door, DOOR_COLOR, flowNode, integer, text } from '../editor';
 
 RED.nodes.registerType(
@@ -10,7 +11,7 @@ RED.nodes.registerType(
     fields: {
       ...door,
       door: text(),
-      strength: choice(['none', 'weak', 'strong']),
+      strength: choice(['none', 'weak', 'strong'] satisfies Strength[]),
       lockoutAfter: integer(0, 1000),
       lockoutSeconds: { ...integer(1, 86400), applies: ({ lockoutAfter }) => Number(lockoutAfter) !== 0 },
     },

@@ -1,3 +1,4 @@
+import { UID_SPELLINGS } from '../../src/access/model/uids';
 import { isBlank, isOn } from '../../src/core/input';
 
 export type Translate = (key: string, values?: Record<string, unknown>) => string;
@@ -58,6 +59,8 @@ export function when(property: string, wanted: readonly string[], field: Field):
   return { ...field, applies: (values) => wanted.includes(values[property]) };
 }
 
+const DAY_MS = 86_400_000;
+
 /** The fields that the card nodes have in common. */
 export const card = {
   reader: config('rc522-reader'),
@@ -65,11 +68,11 @@ export const card = {
   block: integer(0, 255),
   count: integer(1, 256),
   keyType: choice(['', 'A', 'B']),
-  timeoutMs: integer(0, 2 ** 31 - 1),
+  timeoutMs: integer(0, DAY_MS),
 };
 
 /** The fields that the access nodes have in common. */
 export const door = {
   list: config('rc522-access-list'),
-  uidFormat: choice(['hex', 'decimal', 'decimal-reversed']),
+  uidFormat: choice(UID_SPELLINGS),
 };

@@ -101,8 +101,8 @@ export class Form {
       const input = this.input(property);
       const row = input.closest('.form-row');
       const problem = field.config ? undefined : problemWith(field, values[property], this.t);
-      if (!field.config) showProblem(input, row.children('.rc522-problem'), problem);
-      row.children('.rc522-tip').text(this.tipFor(property, field, values[property]));
+      if (!field.config) showProblem(input, this.input(`${property}-problem`), problem);
+      this.input(`${property}-tip`).text(this.tipFor(property, field, values[property]));
       // A wrong value stays in sight whatever the mode, since it marks the node as invalid.
       row.toggle(problem !== undefined || (field.applies?.(values) ?? true));
     }

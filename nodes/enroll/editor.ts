@@ -1,3 +1,4 @@
+import { DATE_ORDERS } from '../../src/access/model/calendar';
 import { choice, door, DOOR_COLOR, flowNode, integer, summary, text, toggle, when } from '../editor';
 
 const TAP_ACTIONS = ['arm', 'tap'];
@@ -16,7 +17,7 @@ RED.nodes.registerType(
       list: door.list,
       action: choice(['add', 'remove', 'import', 'export', 'list', 'log', ...TAP_ACTIONS, ...HUB_ACTIONS]),
       uidFormat: when('action', ['add', 'remove', 'import'], door.uidFormat),
-      dateOrder: when('action', ['add', 'import'], choice(['', 'dmy', 'mdy'])),
+      dateOrder: when('action', ['add', 'import'], choice(['', ...DATE_ORDERS])),
       encoding: when('action', ['import'], text()),
       groups: when('action', TAP_ACTIONS, text()),
       armSeconds: when('action', TAP_ACTIONS, integer(1, 3600)),

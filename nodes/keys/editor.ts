@@ -21,7 +21,7 @@ RED.nodes.registerType(
     credentials: Object.fromEntries(SLOTS.map((slot) => [credentialOf(slot), { type: 'password' }])),
     label(_values, t, node) {
       const names = entriesOf(node.keys).map(({ name }) => name);
-      return names.join(', ') || t('summary.empty');
+      return names.filter(Boolean).join(', ') || t('summary');
     },
     open(form, node) {
       const ring = new RingEditor(form, node);

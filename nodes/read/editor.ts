@@ -1,7 +1,8 @@
+import { READ_MODES } from '../../src/cards/operations/modes';
+import { CARD_FILE_FORMATS } from '../../src/formats/card-file';
 import { card, choice, flowNode, summaryAtBlock, toggle, when } from '../editor';
 
-const MODES = ['blocks', 'text', 'ndef', 'value', 'dump', 'info'];
-const FILE_FORMATS = ['proxmark-json', 'proxmark-bin', 'eml', 'flipper', 'mct'];
+const BLOCK_FORMATS = ['buffer', 'hex'];
 const BLOCK_MODES = ['blocks', 'text', 'value'];
 
 RED.nodes.registerType(
@@ -12,12 +13,12 @@ RED.nodes.registerType(
     outputs: ['result'],
     fields: {
       ...card,
-      mode: choice(MODES),
+      mode: choice(READ_MODES),
       block: when('mode', BLOCK_MODES, card.block),
       count: when('mode', ['blocks', 'text'], card.count),
       format: when('mode', ['blocks', 'dump'], {
-        ...choice(['', 'hex', ...FILE_FORMATS]),
-        offers: (format, { mode }) => mode !== 'blocks' || !FILE_FORMATS.includes(format),
+        ...choice([...BLOCK_FORMATS, ...CARD_FILE_FORMATS]),
+        offers: (format, { mode }) => mode !== 'blocks' || BLOCK_FORMATS.includes(format),
       }),
       includeKeys: when('mode', ['dump'], toggle()),
     },

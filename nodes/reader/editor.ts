@@ -1,34 +1,31 @@
-import { parsePinName } from '../../src/bus/pin-name';
+import { RF_CONFIG_BY_GAIN_DB } from '../../src/chip/registers';
 import { choice, configNode, integer, text, toggle, type Translate, when } from '../editor';
 import { deviceOf, offerDevices } from '../editor/reader/devices';
 import { offerDoctor } from '../editor/reader/doctor';
+import { resetWire } from '../editor/reader/pinout';
 import { showWiring } from '../editor/reader/wiring';
 import '../editor/reader/reader.css';
 
 const REAL_BUSES = ['spi', 'i2c'];
 
-function checkPin(name: string, t: Translate): string | undefined {
-  try {
-    parsePinName(name);
-    return undefined;
-  } catch {
-    return t('problem.pin');
-  }
-}
+const checkDevice = (device: string, t: Translate): string | undefined =>
+  /^(\/dev\/)?(spidev\d+\.\d+|i2c-\d+)$/.test(device) ? undefined : t('problem.device');
+
+const checkPin = (name: string, t: Translate): string | undefined => (resetWire(name) ? undefined : t('problem.pin'));
 
 const checkAddress = (address: string, t: Translate): string | undefined =>
-  integer(0x08, 0x77).check?.(address, t) && t('problem.address');
+  integer(0x03, 0x77).check?.(address, t) && t('problem.address');
 
 RED.nodes.registerType(
   'rc522-reader',
   configNode({
     fields: {
       bus: choice([...REAL_BUSES, 'simulator']),
-      device: when('bus', REAL_BUSES, text()),
+      device: when('bus', REAL_BUSES, text(checkDevice)),
       speedHz: when('bus', ['spi'], integer(10_000, 10_000_000)),
       address: when('bus', ['i2c'], text(checkAddress)),
       resetPin: when('bus', REAL_BUSES, text(checkPin)),
-      gainDb: choice(['18', '23', '33', '38', '43', '48'], '33'),
+      gainDb: choice([...RF_CONFIG_BY_GAIN_DB.keys()].map(String), '33'),
       pollMs: integer(5, 10_000),
       lowPower: toggle(),
     },

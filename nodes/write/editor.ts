@@ -1,10 +1,10 @@
+import { WRITE_MODES } from '../../src/cards/operations/modes';
 import { card, choice, flowNode, summaryAtBlock, toggle, when } from '../editor';
 
 const VALUE_MODES = ['value', 'increment', 'decrement', 'copy-value'];
-const DATA_MODES = ['blocks', 'text', 'ndef', ...VALUE_MODES, 'restore', 'erase'];
-const CLASSIC_MODES = [...DATA_MODES, 'keys', 'lock', 'uid'];
+const CLASSIC_MODES = WRITE_MODES.filter((mode) => mode !== 'issue' && mode !== 'unissue');
 const BLOCK_MODES = ['blocks', 'text', ...VALUE_MODES, 'keys', 'lock'];
-const IRREVERSIBLE_MODES = ['blocks', 'ndef', 'restore', 'keys', 'lock', 'uid'];
+const IRREVERSIBLE_MODES = ['blocks', 'ndef', 'restore', 'keys', 'lock'];
 
 RED.nodes.registerType(
   'rc522-write',
@@ -14,7 +14,7 @@ RED.nodes.registerType(
     outputs: ['result'],
     fields: {
       ...card,
-      mode: choice([...CLASSIC_MODES, 'issue', 'unissue']),
+      mode: choice(WRITE_MODES),
       block: when('mode', BLOCK_MODES, card.block),
       count: when('mode', ['blocks', 'text'], card.count),
       keyType: when('mode', CLASSIC_MODES, card.keyType),

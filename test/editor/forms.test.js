@@ -8,7 +8,7 @@ const CARD = { keys: 'keys', block: 8, keyType: 'b', timeoutMs: '250' };
 
 /** Every property set, in the spellings that flow files really have: numbers and switches as text, any case. */
 const FILLED = {
-  reader: { name: 'Door', device: '/dev/x', speedHz: 1e6, address: 41, resetPin: 25, gainDb: 48, pollMs: '50' },
+  reader: { name: 'Door', device: 'spidev1.0', speedHz: 1e6, address: 41, resetPin: 25, gainDb: 48, pollMs: '50' },
   keys: { name: 'Ring', keys: [] },
   scan: { uidFormat: 'colon', ndef: 'true' },
   auth: CARD,
@@ -133,7 +133,7 @@ describeInBrowser('the forms', (openEditor) => {
     await editor.field('mode').selectOption('blocks');
     assert.equal(await editor.field('format').locator('option:enabled').count(), 2);
     await editor.closeForm();
-    assert.equal((await editor.exportedNode('read')).format, '');
+    assert.equal((await editor.exportedNode('read')).format, 'buffer');
 
     await editor.openForm('write');
     await editor.page.getByLabel('Allow changes that can never be undone').check();

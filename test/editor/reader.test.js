@@ -68,7 +68,7 @@ describeInBrowser("the reader's form, under httpAdminRoot and adminAuth", (openE
     await editor.field('bus').selectOption('spi');
     await editor.field('resetPin').fill('GPIO1_C7_d');
     assert.equal(await editor.page.locator('#rc522-wiring svg').count(), 0);
-    assert.match(await wiresOf(editor), /RST: GPIO1_C7_d/);
+    assert.match(await wiresOf(editor), /^SDA: CE0, SCK: SCLK, .*RST: GPIO1_C7_d/);
     await editor.screenshot('form-reader-other-board', '.red-ui-tray');
 
     await editor.field('resetPin').fill('10');
@@ -95,7 +95,7 @@ describeInBrowser("the reader's form, under httpAdminRoot and adminAuth", (openE
     await editor.screenshot('form-reader-doctor', '.red-ui-tray');
 
     await editor.field('bus').selectOption('spi');
-    await editor.field('device').fill(`${nodeRed.userDir}/spidev0.0`);
+    await editor.field('device').fill('/dev/spidev99.9');
     assert.match(await runDoctor(editor), /There is a problem/);
     assert.notEqual(await editor.page.locator('#rc522-checks .rc522-fail strong').first().innerText(), '');
     await editor.screenshot('form-reader-doctor-fails', '.red-ui-tray');

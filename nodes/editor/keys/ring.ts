@@ -1,15 +1,23 @@
+import { KEY_KINDS } from '../../../src/cards/keys';
 import { range } from '../../../src/core/bytes';
+import { isRecord } from '../../../src/core/input';
+import { KEY_SLOTS } from '../../keys/key-ring';
 import { type EditorNode, element, type Form } from '..';
 import { KeyRow } from './row';
-import { credentialOf, randomSiteKey, RING_SIZE, type RingEntry, STORED } from './secret';
+import { credentialOf, randomSiteKey, type RingEntry, STORED } from './secret';
 
 /** What the editor knows of the secrets: `has_key0` if one is stored, and `key0` if it was typed since the deploy. */
 export type Credentials = Record<string, string | boolean | undefined>;
 
-export const SLOTS = range(0, RING_SIZE);
+export const SLOTS = range(0, KEY_SLOTS);
 
+/** The `keys` property, with the runtime's defaults for what a flow file leaves out. */
 export function entriesOf(keys: unknown): RingEntry[] {
-  return Array.isArray(keys) ? (keys as RingEntry[]) : [];
+  return (Array.isArray(keys) ? keys.filter(isRecord) : []).map(({ name, kind, slot }, index) => ({
+    name: typeof name === 'string' ? name : '',
+    kind: KEY_KINDS.find((each) => each === String(kind).trim().toLowerCase()) ?? 'classic',
+    slot: SLOTS.find((each) => String(each) === String(slot)) ?? index,
+  }));
 }
 
 export function secretOf(credentials: Credentials | undefined, slot: number): string {
@@ -44,7 +52,8 @@ export class RingEditor {
   /** Node-RED takes each credential from the input of its name, so the slots that changed are given one. */
   save(): void {
     const rows = this.rows();
-    if (rows.length > 0 || this.node.keys) this.node.keys = rows.map((row) => row.entry());
+    const entries = rows.map((row) => row.entry());
+    if (JSON.stringify(entries) !== JSON.stringify(entriesOf(this.node.keys))) this.node.keys = entries;
     for (const slot of SLOTS) {
       const secret = rows.find((row) => row.slot === slot)?.secret() ?? '';
       if (secret === secretOf(this.credentials, slot)) continue;
@@ -110,7 +119,10 @@ export class RingEditor {
     const label = this.form.t('ring.remove');
     // The neighbour moves rather than the row, which keeps the focus on the button that was pressed.
     container.append(row.render((by) => (by < 0 ? item.after(item.prev()) : item.before(item.next()))));
-    item.find('.red-ui-editableList-item-remove').attr({ role: 'button', 'aria-label': label, title: label }).on('click', () => this.removed(row));
+    item
+      .find('.red-ui-editableList-item-remove')
+      .attr({ role: 'button', 'aria-label': label, title: label })
+      .on('click', () => this.removed(row));
   }
 
   private removed({ slot }: KeyRow): void {
@@ -123,6 +135,6 @@ export class RingEditor {
   }
 
   private limitSize(): void {
-    this.form.root.find('.red-ui-editableList-addButton').prop('disabled', this.rows().length >= RING_SIZE);
+    this.form.root.find('.red-ui-editableList-addButton').prop('disabled', this.rows().length >= KEY_SLOTS);
   }
 }

@@ -16,7 +16,7 @@ export class KeyRow {
     private readonly openedSecret: string,
     private readonly t: Translate,
   ) {
-    this.slot = Number(opened.slot);
+    this.slot = opened.slot;
     this.name.attr({ placeholder: t('ring.name'), 'aria-label': t('ring.name') }).val(opened.name);
     this.kind.attr('aria-label', t('ring.kind')).append(KEY_KINDS.map((kind) => option(kind, t(`kind.${kind}`))));
     this.kind.val(opened.kind).on('change', () => this.check());
@@ -33,8 +33,7 @@ export class KeyRow {
   }
 
   entry(): RingEntry {
-    const name = String(this.name.val());
-    return { ...this.opened, ...(name !== (this.opened.name ?? '') && { name }), kind: this.chosenKind() };
+    return { name: String(this.name.val()), kind: this.chosenKind(), slot: this.slot };
   }
 
   /** A stored secret stays unless another is typed. */
@@ -48,13 +47,13 @@ export class KeyRow {
   }
 
   private chosenKind(): KeyKind {
-    return (this.kind.val() as KeyKind | null) ?? this.opened.kind;
+    return this.kind.val() as KeyKind;
   }
 
   private check(): void {
     const { t } = this;
     const secret = this.secret();
-    const digits = HEX_DIGITS[this.chosenKind()]?.join(` ${t('ring.or')} `);
+    const digits = HEX_DIGITS[this.chosenKind()].join(` ${t('ring.or')} `);
     this.secretInput.attr('placeholder', secret === STORED ? t('ring.stored') : t('ring.digits', { digits }));
     const sameLength = String(HEX_DIGITS[this.chosenKind()]) === String(HEX_DIGITS[this.opened.kind]);
     const valid = secret === STORED ? sameLength : fits(secret, this.chosenKind());

@@ -1,7 +1,5 @@
 import type { KeyKind } from '../../../src/cards/keys';
 
-export const RING_SIZE = 32;
-
 /** What Node-RED puts in a password input to say that the secret is stored and stays as it is. */
 export const STORED = '__PWRD__';
 
@@ -22,7 +20,7 @@ export function fits(secret: string, kind: KeyKind): boolean {
   const groups = secret.replace(/0x/gi, ' ').match(/[^\s:,-]+/g) ?? [];
   const bytewise = groups.every((group) => /^[0-9a-f]{1,2}$/i.test(group));
   if (!bytewise && !groups.every((group) => /^([0-9a-f]{2})+$/i.test(group))) return false;
-  return HEX_DIGITS[kind]?.includes(bytewise ? 2 * groups.length : groups.join('').length) ?? false;
+  return HEX_DIGITS[kind].includes(bytewise ? 2 * groups.length : groups.join('').length);
 }
 
 export function randomSiteKey(): string {

@@ -9,6 +9,8 @@ export interface Wire {
   signal: string;
   /** The position on a Raspberry Pi's header, if it has one. */
   pin?: number;
+  /** Which GPIO that is, where the signal's name does not say. */
+  gpio?: number;
 }
 
 /** The header position of each GPIO of a Raspberry Pi, from GPIO0 to GPIO27. */
@@ -23,10 +25,10 @@ const SPI_BUSES = [
   { sclk: 11, mosi: 10, miso: 9, selects: [8, 7] },
   { sclk: 21, mosi: 20, miso: 19, selects: [18, 17, 16] },
 ];
-const I2C_BUS = { device: '/dev/i2c-1', sda: 2, scl: 3 };
+const I2C_BUS = { device: 'i2c-1', sda: 2, scl: 3 };
 
 function wire(from: Wire['from'], signal: string, gpio: number | undefined): Wire {
-  return gpio === undefined ? { from, signal } : { from, signal: `${signal}, GPIO${gpio}`, pin: HEADER_PINS[gpio] };
+  return gpio === undefined ? { from, signal } : { from, signal, gpio, pin: HEADER_PINS[gpio] };
 }
 
 function spiWires(device: string): Wire[] {
@@ -42,27 +44,28 @@ function spiWires(device: string): Wire[] {
 
 /** On I2C the chip takes its clock on the pin that is MISO on SPI (MFRC522 data sheet, table 5). */
 function i2cWires(device: string): Wire[] {
-  const gpios = device === I2C_BUS.device ? I2C_BUS : undefined;
+  const gpios = device.endsWith(I2C_BUS.device) ? I2C_BUS : undefined;
   return [wire('SDA', 'SDA', gpios?.sda), wire('MISO', 'SCL', gpios?.scl)];
 }
 
 /** With no reset pin, RST is tied high so that the chip stays awake. A name that is no pin gives no wire. */
-function resetWires(name: string): Wire[] {
-  if (name.trim() === '') return [{ from: 'RST', signal: '3.3 V', pin: POWER_PINS[1] }];
+export function resetWire(name: string): Wire | undefined {
+  if (/^\s*(none)?\s*$/i.test(name)) return { from: 'RST', signal: '3.3 V', pin: POWER_PINS[1] };
   try {
     const { kind, line } = parsePinName(name);
     const pin = kind === 'number' ? HEADER_PINS[line] : undefined;
-    return [{ from: 'RST', signal: pin ? `GPIO${line}` : name, pin }];
+    return { from: 'RST', signal: pin ? `GPIO${line}` : name, pin };
   } catch {
-    return [];
+    return undefined;
   }
 }
 
 export function wiresFor(bus: string, device: string, resetPin: string): Wire[] {
-  return [
+  const wires: (Wire | undefined)[] = [
     ...(bus === 'i2c' ? i2cWires(device) : spiWires(device)),
     { from: 'GND', signal: 'GND', pin: GROUND_PIN },
-    ...resetWires(resetPin),
+    resetWire(resetPin),
     { from: '3.3V', signal: '3.3 V', pin: POWER_PINS[0] },
   ];
+  return wires.filter((each) => each !== undefined);
 }

@@ -7,13 +7,13 @@ import { type Wire, wiresFor } from './pinout';
 function wiringTable(wires: Wire[], onPi: boolean, t: Translate): JQuery {
   const row = (heading: string, cell: (wire: Wire) => JQuery): JQuery =>
     element('tr', '', element('th', '', heading).attr('scope', 'row'), ...wires.map(cell));
-  const boardEnd = ({ signal, pin }: Wire): JQuery =>
-    element('td', '', onPi ? element('strong', '', t('wiring.pin', { pin })) : undefined, signal);
+  const piEnd = ({ signal, pin, gpio }: Wire): JQuery =>
+    element('td', '', element('strong', '', t('wiring.pin', { pin })), gpio ? `${signal}, GPIO${gpio}` : signal);
   return element(
     'table',
     '',
     row(t('wiring.module'), (wire) => element('th', colorClass(wire), wire.from).attr('scope', 'col')),
-    row(t(onPi ? 'wiring.pi' : 'wiring.board'), boardEnd),
+    onPi ? row(t('wiring.pi'), piEnd) : row(t('wiring.board'), ({ signal }) => element('td', '', signal)),
   );
 }
 
