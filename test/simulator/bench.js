@@ -135,6 +135,7 @@ class Bench {
     for (const code of ['93', '95', '97']) {
       const level = await this.raw(`${code}20`);
       const sak = await this.send(`${code}70${level}`);
+      assert.ok(sak, 'no SAK');
       const more = parseInt(sak, 16) & 4;
       this.uid += level.slice(more ? 2 : 0, 8);
       if (!more) return { uid: this.uid, sak };

@@ -20,7 +20,7 @@ async function replay(name, card) {
     // A Proxmark ends a frame at its last modulation, so it counts up to 4 bits less for the two frames.
     const capturedUs = (answer.start + answer.duration - sent.start) / CARRIER_MHZ;
     const simulatedUs = bench.sim.stats.airTimeUs - before - 87;
-    if (sent.hex !== '30284805') assert.ok(Math.abs(simulatedUs - capturedUs) < 50, `${sent.hex}: ${simulatedUs} µs`);
+    assert.ok(Math.abs(simulatedUs - capturedUs) < 50, `${sent.hex}: ${simulatedUs} µs`);
   }
 }
 

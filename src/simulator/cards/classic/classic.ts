@@ -2,8 +2,15 @@ import { handshake } from '../../crypto1';
 import { answer, type Answer, type Frame, MIN_DELAY_US, nibble, silence } from '../../frame';
 import { type CardIdentity, SimulatedCard } from '../card';
 import { ACK, program } from '../eeprom';
-import { BLOCK_BYTES, type DataRights, dataRights, type KeyType, trailerOf, trailerRights } from './access';
-import type { TrailerRights } from './access';
+import {
+  BLOCK_BYTES,
+  type DataRights,
+  dataRights,
+  type KeyType,
+  trailerOf,
+  type TrailerRights,
+  trailerRights,
+} from './access';
 
 /** Table 9 */
 export const enum Op {
