@@ -42,8 +42,9 @@ export class CardLink {
     readonly clock: Clock,
   ) {}
 
+  /** Whether the card would answer ISO-DEP blocks, as it may also after its session broke down. */
   get isoDepOpen(): boolean {
-    return this.isoDep !== undefined;
+    return this.needsDeselect;
   }
 
   /** Selects the card unless it is selected; an open ISO-DEP session stays open. Rejects with CARD_GONE. */
@@ -80,6 +81,13 @@ export class CardLink {
     // DESELECT names no card, so from here on it could close another's session.
     this.needsDeselect = false;
     await this.rest();
+  }
+
+  /** Switches the field off and on, for settings that a card loads at power-up. Every card on the reader restarts. */
+  async restart(): Promise<void> {
+    this.state = 'asleep';
+    await this.radio.setField(false);
+    await this.radio.setField(true);
   }
 
   /** Opens ISO-DEP unless it is open, and gives the card's ATS. */

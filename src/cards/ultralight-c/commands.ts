@@ -74,7 +74,7 @@ export function writeAuth1(link: CardLink, writesOnly: boolean): Promise<void> {
   return writePage(link, Page.Auth1, [Number(writesOnly), 0, 0, 0]);
 }
 
-/** Each half of the key is stored backwards. The key counts from the next selection (7.5.7). */
+/** Each half of the key is stored backwards (7.5.7). */
 export async function writeKey(link: CardLink, key: Buffer): Promise<void> {
   const pages = chunks(Buffer.from(key).swap64(), PAGE_BYTES);
   for (const [i, bytes] of pages.entries()) await writePage(link, Page.Key + i, bytes);

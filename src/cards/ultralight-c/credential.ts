@@ -48,13 +48,15 @@ async function isSealed(link: CardLink, key: Key): Promise<boolean> {
   return auth0 <= Auth0.KeyAndSettings;
 }
 
+/** A restart is the sure way to make a new AUTH0 or key count (MF0ICU2 7.5.7). */
 async function replaceKey(link: CardLink, old: Key | undefined, target: Key): Promise<void> {
   await withKey(link, old, async () => {
     await writeAuth1(link, CHANGING.writesOnly);
     await writeAuth0(link, CHANGING.auth0);
   });
+  await link.restart();
   await insist(link, changeNotKept, () => writeKey(link, cardKeyOf(target, 'ultralight-c', link.uid)));
-  await link.rest();
+  await link.restart();
 }
 
 /** Gives the card the key `target`, and only once that logs in, the protection that `choose` picks. */
