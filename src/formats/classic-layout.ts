@@ -1,13 +1,9 @@
-// What a file needs to know of MIFARE Classic memory (MF1S50 and MF1S70 data sheets, 8.6).
+// MIFARE Classic memory (MF1S50yyX and MF1S70yyX 8.6): 32 sectors of 4 blocks, then 8 of 16. Each ends in its trailer.
 import { range, xorOf } from '../core/bytes';
 import type { CardType } from '../core/card';
 
 export const BLOCK_BYTES = 16;
 export const MAX_SECTORS = 40;
-
-const SMALL_SECTORS = 32;
-const KEY_BYTES = 6;
-const ACCESS_BYTES = 4;
 
 export const CLASSIC_MODELS = [
   { type: 'classic-mini', byteCount: 320, sak: 0x09, atqa: 0x0004 },
@@ -21,6 +17,39 @@ export type ClassicModel = (typeof CLASSIC_MODELS)[number];
 export const EV1_1K_BYTES = 1152;
 export const CLASSIC_FILE_SIZES = [320, 1024, EV1_1K_BYTES, 2048, 4096];
 
+/** Where the parts of a trailer are, as arguments for `subarray`. */
+export const TrailerPart = { KeyA: [0, 6], Access: [6, 9], KeyB: [10, 16] } as const;
+export const GENERAL_PURPOSE_BYTE = 9;
+
+const SMALL_SECTORS = 32;
+const SMALL_BLOCKS = SMALL_SECTORS * 4;
+
+export const sectorOf = (block: number): number =>
+  block < SMALL_BLOCKS ? block >> 2 : SMALL_SECTORS + ((block - SMALL_BLOCKS) >> 4);
+
+export const firstBlockOf = (sector: number): number =>
+  sector < SMALL_SECTORS ? sector * 4 : SMALL_BLOCKS + (sector - SMALL_SECTORS) * 16;
+
+export const trailerOf = (sector: number): number => firstBlockOf(sector + 1) - 1;
+
+export const isTrailer = (block: number): boolean => block === trailerOf(sectorOf(block));
+
+export const blocksOf = (sector: number): number[] => range(firstBlockOf(sector), sector < SMALL_SECTORS ? 4 : 16);
+
+export const dataBlocksOf = (sector: number): number[] =>
+  blocksOf(sector).filter((block) => block > 0 && !isTrailer(block));
+
+/** Which of a sector's four access conditions governs a block. In a large sector each covers five data blocks. */
+export const accessGroupOf = (block: number): number =>
+  block < SMALL_BLOCKS ? block & 3 : Math.floor((block & 15) / 5);
+
+/** Groups blocks by sector, in order of first appearance. */
+export function bySector(blocks: readonly number[]): Map<number, number[]> {
+  const groups = new Map<number, number[]>();
+  for (const block of blocks) groups.set(sectorOf(block), [...(groups.get(sectorOf(block)) ?? []), block]);
+  return groups;
+}
+
 /** A run of bytes in a card's memory. */
 export interface Span {
   start: number;
@@ -33,19 +62,24 @@ export interface Sector extends Span {
   keyB: Span;
 }
 
-export function sectorAt(index: number): Sector {
-  const isSmall = index < SMALL_SECTORS;
-  const start = BLOCK_BYTES * (isSmall ? index * 4 : SMALL_SECTORS * 4 + (index - SMALL_SECTORS) * 16);
-  const length = BLOCK_BYTES * (isSmall ? 4 : 16);
-  const trailer = start + length - BLOCK_BYTES;
+/** A sector in bytes. Its `access` includes the general purpose byte. */
+export function sectorAt(sector: number): Sector {
+  const part = (from: number, to: number): Span => ({
+    start: trailerOf(sector) * BLOCK_BYTES + from,
+    length: to - from,
+  });
   return {
-    start,
-    length,
-    keyA: { start: trailer, length: KEY_BYTES },
-    access: { start: trailer + KEY_BYTES, length: ACCESS_BYTES },
-    keyB: { start: trailer + KEY_BYTES + ACCESS_BYTES, length: KEY_BYTES },
+    start: firstBlockOf(sector) * BLOCK_BYTES,
+    length: blocksOf(sector).length * BLOCK_BYTES,
+    keyA: part(...TrailerPart.KeyA),
+    access: part(TrailerPart.Access[0], TrailerPart.KeyB[0]),
+    keyB: part(...TrailerPart.KeyB),
   };
 }
+
+/** Undefined for a card that is no Classic. */
+export const modelOfType = (type: CardType): ClassicModel | undefined =>
+  CLASSIC_MODELS.find((model) => model.type === type);
 
 export function sectorsWithin(byteCount: number): Sector[] {
   return range(0, MAX_SECTORS)

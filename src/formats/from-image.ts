@@ -3,7 +3,7 @@ import { range } from '../core/bytes';
 import type { CardImage } from '../core/card-image';
 import { Rc522Error } from '../core/errors';
 import { bytesOf, cellsOf } from './cells';
-import { BLOCK_BYTES, CLASSIC_MODELS, type ClassicModel, sectorsWithin } from './classic-layout';
+import { BLOCK_BYTES, CLASSIC_MODELS, type ClassicModel, modelOfType, sectorsWithin } from './classic-layout';
 import {
   COUNTERS,
   PAGE_BYTES,
@@ -19,11 +19,7 @@ const TAG_ATQA = 0x0044;
 
 export function classicModelOf(image: CardImage): ClassicModel {
   const { type, memory } = image;
-  return (
-    CLASSIC_MODELS.find((model) => model.type === type) ??
-    CLASSIC_MODELS.find((model) => model.byteCount >= memory.length) ??
-    noFormat(image)
-  );
+  return modelOfType(type) ?? CLASSIC_MODELS.find((model) => model.byteCount >= memory.length) ?? noFormat(image);
 }
 
 export function tagModelOf(image: CardImage): TagModel {

@@ -1,7 +1,7 @@
 // The bare memory of a card: .bin, .mfd or .dump.
 import type { CardImage } from '../core/card-image';
 import { bytesOf, type Cell, cellsOf } from './cells';
-import { CLASSIC_FILE_SIZES, hasCheckByte, hasValidTrailer } from './classic-layout';
+import { CLASSIC_FILE_SIZES, hasCheckByte, hasValidTrailer, sectorsWithin } from './classic-layout';
 import { modelOfPageCount, PAGE_BYTES, secretOf, startsLikeTag } from './tag-layout';
 import { classicImage, tagImage } from './to-image';
 
@@ -28,7 +28,14 @@ export function parseRaw(cells: Cell[]): CardImage | undefined {
   return bytes.length <= MAX_TAG_BYTES && startsLikeTag(bytes) ? tagImage(withoutUnreadPages(cells)) : undefined;
 }
 
-/** Unknown bytes become zeros: the caller reports them beside the dump. */
+/**
+ * Unknown bytes become zeros: the caller reports them beside the dump. So do the access bytes of a Classic sector with
+ * an unknown data block, which is how a raw file says that the zeros in that sector are not data.
+ */
 export function formatRaw(image: CardImage): Buffer {
-  return bytesOf(cellsOf(image, 0, image.memory.length));
+  const cells = cellsOf(image, 0, image.memory.length);
+  for (const { start, keyA, access } of image.family === 'classic' ? sectorsWithin(cells.length) : []) {
+    if (cells.slice(start, keyA.start).includes(null)) cells.fill(null, access.start, access.start + access.length);
+  }
+  return bytesOf(cells);
 }

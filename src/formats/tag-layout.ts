@@ -1,18 +1,20 @@
-// What a file needs to know of Ultralight and NTAG memory.
+// Ultralight and NTAG21x memory (NTAG213/215/216 8.5, MF0ULx1 8.5, MF0ICU2 7.5).
 import { xorOf } from '../core/bytes';
 import type { CardType } from '../core/card';
 import type { Span } from './classic-layout';
 
 export const PAGE_BYTES = 4;
+export const Page = { StaticLock: 2, Capabilities: 3, FirstUser: 4 } as const;
 export const VERSION_BYTES = 8;
 export const SIGNATURE_BYTES = 32;
 export const COUNTER_BYTES = 3;
 export const COUNTERS = [0, 1, 2];
 /** What a counter's tearing flag reads while no increment was torn. */
 export const NOT_TORN = 0xbd;
+/** The first byte of page 3 on a tag that is formatted for NDEF. */
+export const NDEF_MAGIC = 0xe1;
 
 const CASCADE_TAG = 0x88;
-const NDEF_MAGIC = 0xe1;
 const NTAG_I2C_SUBTYPE = 0x05;
 
 export interface TagModel {
@@ -20,6 +22,10 @@ export interface TagModel {
   /** As Flipper spells it. */
   name: string;
   pages: number;
+  /** The page after the user memory. It holds the dynamic lock bits, if there are any. */
+  userEnd: number;
+  /** How many pages each dynamic lock bit covers. */
+  lockSpan?: number;
   /** The last pages hold a key, or a password and its PACK. They cannot be read, so some dumps end before them. */
   secretPages: number;
   /** The usual answer to GET_VERSION. */
@@ -27,13 +33,52 @@ export interface TagModel {
 }
 
 export const TAG_MODELS: TagModel[] = [
-  { type: 'ultralight', name: 'Mifare Ultralight', pages: 16, secretPages: 0 },
-  { type: 'ultralight-c', name: 'Mifare Ultralight C', pages: 48, secretPages: 4 },
-  { type: 'ultralight-ev1', name: 'Mifare Ultralight 11', pages: 20, secretPages: 2, version: '0004030101000B03' },
-  { type: 'ultralight-ev1', name: 'Mifare Ultralight 21', pages: 41, secretPages: 2, version: '0004030101000E03' },
-  { type: 'ntag213', name: 'NTAG213', pages: 45, secretPages: 2, version: '0004040201000F03' },
-  { type: 'ntag215', name: 'NTAG215', pages: 135, secretPages: 2, version: '0004040201001103' },
-  { type: 'ntag216', name: 'NTAG216', pages: 231, secretPages: 2, version: '0004040201001303' },
+  { type: 'ultralight', name: 'Mifare Ultralight', pages: 16, userEnd: 16, secretPages: 0 },
+  { type: 'ultralight-c', name: 'Mifare Ultralight C', pages: 48, userEnd: 40, lockSpan: 4, secretPages: 4 },
+  {
+    type: 'ultralight-ev1',
+    name: 'Mifare Ultralight 11',
+    pages: 20,
+    userEnd: 16,
+    secretPages: 2,
+    version: '0004030101000B03',
+  },
+  {
+    type: 'ultralight-ev1',
+    name: 'Mifare Ultralight 21',
+    pages: 41,
+    userEnd: 36,
+    lockSpan: 2,
+    secretPages: 2,
+    version: '0004030101000E03',
+  },
+  {
+    type: 'ntag213',
+    name: 'NTAG213',
+    pages: 45,
+    userEnd: 40,
+    lockSpan: 2,
+    secretPages: 2,
+    version: '0004040201000F03',
+  },
+  {
+    type: 'ntag215',
+    name: 'NTAG215',
+    pages: 135,
+    userEnd: 130,
+    lockSpan: 16,
+    secretPages: 2,
+    version: '0004040201001103',
+  },
+  {
+    type: 'ntag216',
+    name: 'NTAG216',
+    pages: 231,
+    userEnd: 226,
+    lockSpan: 16,
+    secretPages: 2,
+    version: '0004040201001303',
+  },
 ];
 
 /** By the product type in byte 2, and the storage size in byte 6. */

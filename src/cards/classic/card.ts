@@ -1,8 +1,9 @@
 import { range } from '../../core/bytes';
 import { hasCode, Rc522Error } from '../../core/errors';
 import type { CardLink } from '../../iso14443/link';
+import type { BlockWrite, Journal, OnProgress } from '../journal';
 import { keysForAccess, type KeySource } from '../keys';
-import { type BlockWrite, type Dump, type Journal, type MemoryCard, type OnProgress, verifyFailed } from '../memory';
+import { type Dump, type MemoryCard, verifyFailed } from '../memory';
 import type { CardSession } from '../session';
 import {
   type Access,
@@ -23,11 +24,12 @@ import {
   firstBlockOf,
   GENERAL_PURPOSE_BYTE,
   isTrailer,
+  modelOfType,
   sectorOf,
-  SECTORS_BY_TYPE,
+  sectorsWithin,
   trailerOf,
   TrailerPart,
-} from './layout';
+} from '../../formats/classic-layout';
 import { accessDenied, Gate, isPublicKey, type Login, loginsOf, PUBLIC_KEYS } from './login';
 
 /** What can be read of a trailer. */
@@ -52,7 +54,7 @@ export class ClassicCard implements MemoryCard {
     keys: KeySource,
   ) {
     this.link = session.link;
-    this.sectors = range(0, SECTORS_BY_TYPE[session.type] ?? 0);
+    this.sectors = range(0, sectorsWithin(modelOfType(session.type)?.byteCount ?? 0).length);
     this.blockCount = firstBlockOf(this.sectors.length);
     const candidates = [...keysForAccess(keys, session.proven, 'classic'), ...PUBLIC_KEYS];
     this.gate = new Gate(this.link, loginsOf(candidates, keys.keyType));
@@ -88,29 +90,30 @@ export class ClassicCard implements MemoryCard {
   async readTrailer(sector: number): Promise<TrailerView> {
     const [bytes] = await this.readSector(sector, [trailerOf(sector)]);
     const access = decodeAccess(bytes.subarray(...TrailerPart.Access));
-    if (!access) throw new Rc522Error('BAD_CARD_DATA', `The access bits of sector ${sector} are damaged.`);
+    if (!access)
+      throw new Rc522Error(
+        'BAD_CARD_DATA',
+        `The access bits of sector ${sector} are damaged. Use another sector or card.`,
+      );
     const keyB = isKeyBReadable(access) ? bytes.subarray(...TrailerPart.KeyB) : undefined;
     return { access, generalPurpose: bytes[GENERAL_PURPOSE_BYTE], keyB };
   }
 
   async write(writes: readonly BlockWrite[], journal: Journal): Promise<void> {
-    const logins = new Map<number, Login>();
+    const logins = new Map<number, Login[]>();
     for (const [sector, blocks] of bySector(writes.map(({ block }) => block))) {
-      logins.set(sector, await this.loginFor('write', blocks));
+      logins.set(sector, [await this.loginFor('write', blocks)]);
     }
-    await journal.each(writes, async ({ block, data }) => {
-      const sector = sectorOf(block);
-      const writeAndRead = async (): Promise<Buffer> => {
-        await writeBlock(this.link, block, data);
-        return readBlock(this.link, block);
-      };
-      const stored = await this.gate.enter(
-        sector,
-        writeAndRead,
-        this.gate.logins.filter((login) => login === logins.get(sector)),
-      );
-      if (!stored.equals(data)) throw verifyFailed(block);
-    });
+    await journal.each(writes, ({ block, data }) =>
+      journal.record(block, async (send) => {
+        const writeAndRead = async (): Promise<Buffer> => {
+          await send(() => writeBlock(this.link, block, data));
+          return readBlock(this.link, block);
+        };
+        const stored = await this.gate.enter(sectorOf(block), writeAndRead, logins.get(sectorOf(block)));
+        if (!stored.equals(data)) throw verifyFailed(block);
+      }),
+    );
   }
 
   /** A login that the card accepts, and that has a right to all these blocks of one sector. */
@@ -126,10 +129,7 @@ export class ClassicCard implements MemoryCard {
   }
 
   findLogin(sector: number, types: readonly KeyType[]): Promise<Login | undefined> {
-    return this.gate.find(
-      sector,
-      this.gate.logins.filter(({ keyType }) => types.includes(keyType)),
-    );
+    return this.gate.find(sector, this.gate.loginsFor(sector, types));
   }
 
   /** One of a sector's keys, if it can be read or is among ours. */
@@ -190,7 +190,7 @@ export class ClassicCard implements MemoryCard {
     if (count <= room.length) return room.slice(0, count);
     throw new Rc522Error(
       tooLong,
-      `That is ${count} blocks, but from block ${first} this card has only ${room.length}.`,
+      `That is ${count} blocks, but from block ${first} this card has only ${room.length}. Use fewer, or start earlier.`,
     );
   }
 }

@@ -1,5 +1,5 @@
 import type { CardLink, Query } from '../../iso14443/link';
-import { BLOCK_BYTES } from './layout';
+import { BLOCK_BYTES } from '../../formats/classic-layout';
 
 /** MF1S50yyX section 12. */
 

@@ -1,5 +1,4 @@
 import { range } from '../../core/bytes';
-import { Rc522Error } from '../../core/errors';
 
 /** The MIFARE Application Directory, as far as NDEF needs it (AN1305 section 6). Pure code. */
 
@@ -31,14 +30,10 @@ export const directoryVersion = (generalPurpose: number): number =>
 
 export const generalPurposeOf = (version: number): number => PRESENT | MULTI_APPLICATION | version;
 
-export function ndefSectorsIn(part: DirectoryPart, bytes: Buffer): number[] {
-  if (directoryCrc(bytes.subarray(1)) === bytes[0]) {
-    return part.sectors.filter((_, i) => bytes.readUInt16BE(2 + 2 * i) === NDEF_APPLICATION);
-  }
-  throw new Rc522Error(
-    'BAD_CARD_DATA',
-    `The directory in sector ${part.sector} is damaged. Erase the card to use it again.`,
-  );
+/** Undefined if the CRC is wrong. */
+export function ndefSectorsIn(part: DirectoryPart, bytes: Buffer): number[] | undefined {
+  if (directoryCrc(bytes.subarray(1)) !== bytes[0]) return undefined;
+  return part.sectors.filter((_, i) => bytes.readUInt16BE(2 + 2 * i) === NDEF_APPLICATION);
 }
 
 /** A part that gives every sector of the card to NDEF. */

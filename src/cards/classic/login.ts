@@ -4,7 +4,7 @@ import type { CardLink } from '../../iso14443/link';
 import { type Key, makeKey } from '../keys';
 import { KEY_TYPES, type KeyType } from './access-bits';
 import { readQuery } from './commands';
-import { firstBlockOf } from './layout';
+import { firstBlockOf } from '../../formats/classic-layout';
 
 export const FACTORY_KEY = makeKey('factory', 'classic', 'FFFFFFFFFFFF');
 export const DIRECTORY_KEY = makeKey('directory', 'classic', 'A0A1A2A3A4A5');
@@ -22,6 +22,11 @@ export interface Login {
 /** A wrong key and a damaged frame look alike, as do a refusal and a damaged ACK. So no single one is believed. */
 const ROUNDS = 4;
 
+export const loginOf = (keyType: KeyType, bytes: Buffer): Login => ({
+  key: makeKey(keyType, 'classic', bytes),
+  keyType,
+});
+
 export function loginsOf(keys: readonly Key[], keyType?: KeyType): Login[] {
   const distinct = keys.filter((key, i) => keys.findIndex((other) => other.bytes.equals(key.bytes)) === i);
   return distinct.flatMap((key) => (keyType ? [keyType] : KEY_TYPES).map((type) => ({ key, keyType: type })));
@@ -32,17 +37,33 @@ export class Gate {
   private open?: { sector: number; login: Login; selection: number };
   private latest?: Login;
   private readonly known = new Map<number, Login>();
+  private readonly suggested = new Map<number, Login[]>();
 
   constructor(
     private readonly link: CardLink,
-    readonly logins: readonly Login[],
+    private readonly logins: readonly Login[],
   ) {}
+
+  /** Adds a key to try last on one sector. */
+  suggest(sector: number, keyType: KeyType, bytes: Buffer): void {
+    if (this.loginsFor(sector, [keyType]).some(({ key }) => key.bytes.equals(bytes))) return;
+    this.suggested.set(sector, [...(this.suggested.get(sector) ?? []), loginOf(keyType, bytes)]);
+  }
+
+  loginsFor(sector: number, types = KEY_TYPES): Login[] {
+    return [...this.logins, ...(this.suggested.get(sector) ?? [])].filter(({ keyType }) => types.includes(keyType));
+  }
+
+  /** Whether a key is one that the user holds, or that everyone does. */
+  holds(bytes: Buffer): boolean {
+    return this.logins.some(({ key }) => key.bytes.equals(bytes));
+  }
 
   /**
    * Runs `work` while logged in to the sector, with the first login that the card accepts and lets do it. The work is
    * repeated after a radio error. Rejects with AUTH_FAILED or ACCESS_DENIED.
    */
-  async enter<T>(sector: number, work: (login: Login) => Promise<T>, logins = this.logins): Promise<T> {
+  async enter<T>(sector: number, work: (login: Login) => Promise<T>, logins = this.loginsFor(sector)): Promise<T> {
     const likely = this.likelyLogins(sector).filter((login) => logins.includes(login));
     let denied = false;
     for (let round = 0; round < ROUNDS; round++) {
@@ -69,7 +90,7 @@ export class Gate {
   }
 
   /** The login that the card accepts for a sector, if there is one. */
-  async find(sector: number, logins: readonly Login[]): Promise<Login | undefined> {
+  async find(sector: number, logins = this.loginsFor(sector)): Promise<Login | undefined> {
     try {
       return await this.enter(sector, (login) => Promise.resolve(login), logins);
     } catch (error) {
@@ -114,6 +135,8 @@ export class Gate {
 }
 
 export function accessDenied(sector: number, action: string, allowed?: readonly KeyType[]): Rc522Error {
-  const cure = allowed?.length ? `It needs key ${allowed.join(' or ')}.` : 'Read the card in mode info to see them.';
+  const cure = allowed?.length
+    ? `That takes key ${allowed.join(' or ')}: add it to a key ring, or pass it as msg.key.`
+    : 'Read the card in mode info to see them.';
   return new Rc522Error('ACCESS_DENIED', `The access conditions of sector ${sector} do not allow ${action}. ${cure}`);
 }

@@ -1,8 +1,9 @@
 import { Rc522Error } from '../../core/errors';
-import { type Journal, verifyFailed } from '../memory';
+import type { Journal } from '../journal';
+import { verifyFailed } from '../memory';
 import type { ClassicCard } from './card';
 import { calculate, readBlock, transfer } from './commands';
-import { sectorOf } from './layout';
+import { sectorOf } from '../../formats/classic-layout';
 
 export const MIN_VALUE = -0x80000000;
 export const MAX_VALUE = 0x7fffffff;
@@ -40,7 +41,10 @@ export async function changeValue(
     const before = await readValue(card, block);
     const after = command === 'increment' ? before + amount : before - amount;
     if (after < MIN_VALUE || after > MAX_VALUE) {
-      throw new Rc522Error('BAD_INPUT', `The value would become ${after}, which does not fit in 32 bits.`);
+      throw new Rc522Error(
+        'BAD_INPUT',
+        `The value would become ${after}, which does not fit in 32 bits. Use a smaller amount.`,
+      );
     }
     const login = await card.loginFor(command, [block]);
     const stored = async (): Promise<number | undefined> => decodeValue(await readBlock(link, block));
@@ -71,16 +75,19 @@ export async function changeValue(
 export async function copyValue(card: ClassicCard, from: number, to: number, journal: Journal): Promise<number> {
   card.writableRun(to, 1);
   if (sectorOf(from) !== sectorOf(to)) {
-    throw new Rc522Error('BAD_INPUT', `A value can be copied only within its sector, and block ${to} is in another.`);
+    throw new Rc522Error(
+      'BAD_INPUT',
+      `A value can be copied only within its sector, and block ${to} is in another. Choose a block of the same sector.`,
+    );
   }
   const value = await readValue(card, from);
   const login = await card.loginFor('decrement', [from, to]);
-  const copy = async (): Promise<number | undefined> => {
-    await calculate(card.link, 'restore', from, 0);
-    await transfer(card.link, to);
-    return decodeValue(await readBlock(card.link, to));
-  };
-  await journal.record(to, async () => {
+  await journal.record(to, async (send) => {
+    const copy = async (): Promise<number | undefined> => {
+      await calculate(card.link, 'restore', from, 0);
+      await send(() => transfer(card.link, to));
+      return decodeValue(await readBlock(card.link, to));
+    };
     if ((await card.gate.enter(sectorOf(to), copy, [login])) !== value) throw verifyFailed(to);
   });
   return value;

@@ -2,13 +2,13 @@ import { toHex } from '../../core/bytes';
 import type { AuthResult, CardType } from '../../core/card';
 import { Rc522Error } from '../../core/errors';
 import type { ClassicCard } from '../classic/card';
-import { sectorOf } from '../classic/layout';
+import { sectorOf } from '../../formats/classic-layout';
 import { Gate, isPublicKey, loginsOf, PUBLIC_KEYS } from '../classic/login';
 import { proveStrong } from '../credential';
 import { keysForProof, type KeySource } from '../keys';
 import type { CardSession, Proof } from '../session';
 import { FACTORY_PASSWORD, findPassword, isPublicPassword } from '../type2/password';
-import { type BlockOptions, findMemory, type KeyOptions, keySourceOf, type Operation, runOf } from './operation';
+import { blockOf, type BlockOptions, findMemory, type KeyOptions, keySourceOf, type Operation } from './operation';
 
 export interface AuthOptions extends KeyOptions, Pick<BlockOptions, 'block'> {}
 
@@ -20,7 +20,7 @@ async function proveClassic(card: ClassicCard, keys: KeySource, block: number): 
   const candidates = keysForProof(keys, 'classic') ?? PUBLIC_KEYS;
   const secretsFirst = candidates.toSorted((a, b) => Number(isPublicKey(a.bytes)) - Number(isPublicKey(b.bytes)));
   const logins = loginsOf(secretsFirst, keys.keyType);
-  const key = (await new Gate(card.link, logins).find(sectorOf(block), logins))?.key;
+  const key = (await new Gate(card.link, logins).find(sectorOf(block)))?.key;
   return { method: 'classic', key, isPublic: key && isPublicKey(key.bytes) };
 }
 
@@ -39,7 +39,7 @@ async function prove(session: CardSession, keys: KeySource, block: number): Prom
 
 export function authOperation(options: AuthOptions): Operation<AuthResult> {
   const keys = keySourceOf(options);
-  const { block } = runOf({ block: options.block });
+  const block = blockOf(options);
   if (keys.given && ![4, 6, 16].includes(keys.given.length)) {
     throw new Rc522Error('BAD_INPUT', `msg.key has ${keys.given.length} bytes, but a key has 4, 6 or 16.`);
   }

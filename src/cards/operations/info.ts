@@ -3,10 +3,11 @@ import type { CardType } from '../../core/card';
 import { hasCode } from '../../core/errors';
 import { describeRights, isFrozen, isKeyBReadable, presetOf } from '../classic/access-bits';
 import type { ClassicCard } from '../classic/card';
-import { accessGroupOf, blocksOf } from '../classic/layout';
+import { accessGroupOf, blocksOf } from '../../formats/classic-layout';
+import { Page, PAGE_BYTES } from '../../formats/tag-layout';
 import type { KeySource } from '../keys';
 import type { CardSession } from '../session';
-import { decodeProtection, Page } from '../type2/layout';
+import { AccessBit, decodeProtection } from '../type2/layout';
 import type { Type2Tag } from '../type2/tag';
 import { findMemory } from './operation';
 
@@ -82,6 +83,8 @@ async function tagInfo(tag: Type2Tag): Promise<Partial<CardInfo>> {
   const settings = await unlessWithheld(tag.read([config, config + 1]));
   const found = settings && decodeProtection(settings);
   const protection = found ? { ...found, from: found.from < pages ? found.from : null } : { reads: true };
+  const guardedCounter = AccessBit.CounterOn | AccessBit.CounterProtected;
+  if (settings && (settings[PAGE_BYTES] & guardedCounter) === guardedCounter) await unlessWithheld(tag.gate.unlock());
   const { signature, counters } = await tag.readExtras();
   const counted = tag.session.type === 'ultralight-ev1' ? { counters } : { counter: counters?.[2] };
   return { blocks: pages, lockedPages, protection, ...counted, signature: signature && toHex(signature) };

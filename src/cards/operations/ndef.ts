@@ -1,8 +1,8 @@
 import type { ClassicCard } from '../classic/card';
-import { findClassicArea, formatClassic } from '../classic/ndef';
+import { findClassicArea, writeClassicNdef } from '../classic/ndef';
 import { speaksIsoDep } from '../identify';
+import type { Journal } from '../journal';
 import type { KeySource } from '../keys';
-import type { Journal } from '../memory';
 import type { CardSession } from '../session';
 import type { TlvArea } from '../tlv';
 import { findType2Area, writeType2Ndef } from '../type2/ndef';
@@ -36,6 +36,5 @@ export async function writeMessage(
   const card = findMemory(session, keys);
   if (!card) return writeType4Ndef(requireType4(session), message);
   if (card.family === 'type2') return writeType2Ndef(card, message, allowIrreversible, journal);
-  const area = (await findClassicArea(card)) ?? (await formatClassic(card, message, journal));
-  return card.write(await area.planMessage(message), journal);
+  return writeClassicNdef(card, message, journal);
 }

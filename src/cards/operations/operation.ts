@@ -3,7 +3,7 @@ import { Rc522Error } from '../../core/errors';
 import { isBlank, toChoice, toInteger } from '../../core/input';
 import { KEY_TYPES } from '../classic/access-bits';
 import { ClassicCard } from '../classic/card';
-import { SECTORS_BY_TYPE } from '../classic/layout';
+import { modelOfType } from '../../formats/classic-layout';
 import type { Key, KeySource } from '../keys';
 import type { CardSession } from '../session';
 import { layoutOf } from '../type2/layout';
@@ -38,12 +38,10 @@ export function keySourceOf({ key, ring, keyType }: KeyOptions): KeySource {
   return { given, ring, keyType: toChoice(keyType, 'keyType', KEY_TYPES) };
 }
 
-export function runOf({ block, count }: BlockOptions): { block: number; count?: number } {
-  return {
-    block: toInteger(block, 'block', 0, LAST_BLOCK) ?? FIRST_DATA_BLOCK,
-    count: toInteger(count, 'count', 1, LAST_BLOCK + 1),
-  };
-}
+/** Only the modes that use them look at these two, because other nodes set `msg.count` for their own ends. */
+export const blockOf = ({ block }: BlockOptions): number =>
+  toInteger(block, 'block', 0, LAST_BLOCK) ?? FIRST_DATA_BLOCK;
+export const countOf = ({ count }: BlockOptions): number | undefined => toInteger(count, 'count', 1, LAST_BLOCK + 1);
 
 export function unsupported({ type }: CardSession, what: string): Rc522Error {
   return new Rc522Error('UNSUPPORTED_CARD', `This card is of type ${type}. ${what}`);
@@ -51,7 +49,7 @@ export function unsupported({ type }: CardSession, what: string): Rc522Error {
 
 /** Undefined for a card that has no blocks or pages. */
 export function findMemory(session: CardSession, keys: KeySource): ClassicCard | Type2Tag | undefined {
-  if (session.type in SECTORS_BY_TYPE) return new ClassicCard(session, keys);
+  if (modelOfType(session.type)) return new ClassicCard(session, keys);
   const layout = layoutOf(session.type, session.version);
   return layout && new Type2Tag(session, layout, keys);
 }

@@ -1,13 +1,14 @@
 import { parseHex, toBytes } from '../../core/bytes';
 import { Rc522Error } from '../../core/errors';
 import { isBlank, isRecord, toChoice, toInteger } from '../../core/input';
-import { type Access, parseAccess } from '../classic/access-bits';
+import { type Access, isKeyBReadable, parseAccess } from '../classic/access-bits';
 import type { ClassicCard } from '../classic/card';
-import { sectorOf } from '../classic/layout';
+import { MAX_SECTORS, sectorOf } from '../../formats/classic-layout';
+import { Page } from '../../formats/tag-layout';
 import { planTrailers, type TrailerChange, writeTrailers } from '../classic/trailer';
+import type { Journal } from '../journal';
 import { type Key, type KeyKind, type KeySource, makeKey } from '../keys';
-import { type Journal, requireIrreversible } from '../memory';
-import { Page } from '../type2/layout';
+import { requireIrreversible } from '../memory';
 import { PASSWORD_BYTES } from '../type2/password';
 import { changePassword, lockTag, type PasswordChange } from '../type2/protection';
 import type { Type2Tag } from '../type2/tag';
@@ -17,9 +18,10 @@ import { LAST_BLOCK, unsupported } from './operation';
 
 const CLASSIC_FIELDS = ['keyA', 'keyB', 'access', 'sectors'];
 const TAG_FIELDS = ['password', 'pack', 'protect', 'from', 'attempts'];
-const LAST_SECTOR = 39;
 const MAX_ATTEMPTS = 7;
-const READ_ONLY_FOR_GOOD: Access = ['010', '010', '010', '110'];
+/** Key B stays as it was: a key, or readable and so no key. Otherwise locking could open the sector to the factory key. */
+const LOCKED: Access = ['010', '010', '010', '110'];
+const LOCKED_WITHOUT_KEY_B: Access = ['010', '010', '010', '010'];
 
 export type ProtectionChange =
   | { family: 'classic'; sectors?: number[] | 'all'; change: Omit<TrailerChange, 'sector'> }
@@ -36,7 +38,7 @@ function newKey(value: unknown, field: string, kind: KeyKind, { ring = [] }: Key
 function parseSectors(value: unknown): number[] | 'all' | undefined {
   if (isBlank(value)) return undefined;
   if (value === 'all') return value;
-  const sectors = [value].flat().map((sector) => toInteger(sector, 'Each of sectors', 0, LAST_SECTOR));
+  const sectors = [value].flat().map((sector) => toInteger(sector, 'Each of sectors', 0, MAX_SECTORS - 1));
   if (sectors.length > 0 && sectors.every((sector) => sector !== undefined)) return [...new Set(sectors)];
   throw new Rc522Error('BAD_INPUT', 'sectors must be "all", or a list of sector numbers.');
 }
@@ -51,6 +53,8 @@ function parseClassic(payload: Record<string, unknown>, keys: KeySource): Protec
 }
 
 function parseTag(payload: Record<string, unknown>, keys: KeySource): ProtectionChange {
+  if (payload.password === undefined)
+    throw new Rc522Error('BAD_INPUT', 'Give password: the new one, or null to take it off.');
   let password = payload.password === null ? undefined : newKey(payload.password, 'password', 'password', keys);
   if (password && !isBlank(payload.pack)) {
     const bytes = Buffer.concat([password.bytes.subarray(0, PASSWORD_BYTES), toBytes(payload.pack, 'pack')]);
@@ -85,7 +89,11 @@ async function changeSectors(
   journal: Journal,
 ): Promise<void> {
   const beyond = changes.find(({ sector }) => !card.sectors.includes(sector));
-  if (beyond) throw new Rc522Error('BAD_INPUT', `This card has no sector ${beyond.sector}.`);
+  if (beyond)
+    throw new Rc522Error(
+      'BAD_INPUT',
+      `There is no sector ${beyond.sector}: this card ends at sector ${card.sectors.length - 1}.`,
+    );
   await writeTrailers(card, await planTrailers(card, changes, allowIrreversible), journal);
 }
 
@@ -113,7 +121,7 @@ export function protect(
   );
 }
 
-export function lock(
+export async function lock(
   card: ClassicCard | Type2Tag,
   block: number,
   allowIrreversible: boolean,
@@ -121,5 +129,7 @@ export function lock(
 ): Promise<void> {
   requireIrreversible(allowIrreversible, 'Locking');
   if (card.family === 'type2') return lockTag(card, journal);
-  return changeSectors(card, [{ sector: sectorOf(block), access: READ_ONLY_FOR_GOOD }], true, journal);
+  const sector = sectorOf(card.readableRun(block, 1)[0]);
+  const access = isKeyBReadable((await card.readTrailer(sector)).access) ? LOCKED_WITHOUT_KEY_B : LOCKED;
+  return changeSectors(card, [{ sector, access }], true, journal);
 }

@@ -4,20 +4,21 @@ import { toChoice } from '../../core/input';
 import { CARD_FILE_FORMATS, type CardFileFormat, formatCardFile } from '../../formats/card-file';
 import { decodeNdef, type NdefRecord } from '../../ndef';
 import { readValue } from '../classic/value';
+import type { OnProgress } from '../journal';
 import type { KeySource } from '../keys';
-import type { OnProgress } from '../memory';
 import type { CardSession } from '../session';
 import { type CardInfo, readInfo } from './info';
 import { READ_MODES, type ReadMode } from './modes';
 import { readMessage } from './ndef';
 import {
+  blockOf,
   type BlockOptions,
+  countOf,
   type KeyOptions,
   keySourceOf,
   openClassic,
   openMemory,
   type Operation,
-  runOf,
 } from './operation';
 
 /** What each mode gives. */
@@ -73,7 +74,7 @@ export function readOperation(options: ReadOptions): Operation<ReadResult> {
   const format = toChoice(options.format, 'format', ['buffer', 'hex', ...CARD_FILE_FORMATS]);
   const keys = keySourceOf(options);
   const readRun = (): Operation<Buffer> => {
-    const { block, count = 1 } = runOf(options);
+    const [block, count = 1] = [blockOf(options), countOf(options)];
     return (session) => {
       const card = openMemory(session, keys);
       return card.read(card.readableRun(block, count));
@@ -91,7 +92,7 @@ export function readOperation(options: ReadOptions): Operation<ReadResult> {
     case 'ndef':
       return giving((session) => readMessage(session, keys), decodeNdef);
     case 'value': {
-      const { block } = runOf(options);
+      const block = blockOf(options);
       return async (session) => ({ payload: await readValue(openClassic(session, keys), block) });
     }
     case 'dump':

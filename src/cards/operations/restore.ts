@@ -1,13 +1,15 @@
 import { range } from '../../core/bytes';
 import type { CardImage } from '../../core/card-image';
 import { hasCode, Rc522Error } from '../../core/errors';
+import { tagModelOf, unpaddedBytes } from '../../formats/from-image';
+import { Page } from '../../formats/tag-layout';
 import { decodeAccess } from '../classic/access-bits';
 import type { ClassicCard } from '../classic/card';
 import { directoryBlocksOf } from '../classic/ndef';
-import { BLOCK_BYTES, GENERAL_PURPOSE_BYTE, isTrailer, trailerOf, TrailerPart } from '../classic/layout';
+import { BLOCK_BYTES, GENERAL_PURPOSE_BYTE, isTrailer, trailerOf, TrailerPart } from '../../formats/classic-layout';
 import { planTrailers, type TrailerChange, writeTrailers } from '../classic/trailer';
-import type { BlockWrite, Journal } from '../memory';
-import { layoutOf, Page } from '../type2/layout';
+import type { BlockWrite, Journal } from '../journal';
+import type { MemoryCard } from '../memory';
 import type { Type2Tag } from '../type2/tag';
 import { findArea } from './ndef';
 
@@ -20,12 +22,14 @@ function knownBytes({ memory, known }: CardImage, start: number, end: number): B
   return end <= memory.length && known.slice(start, end).every(Boolean) ? memory.subarray(start, end) : undefined;
 }
 
+/** The block after the last that can be restored. */
+const endOf = (image: CardImage): number =>
+  image.family === 'classic' ? unpaddedBytes(image) / BLOCK_BYTES : tagModelOf(image).userEnd;
+
 function userData(image: CardImage, blockBytes: number): BlockWrite[] {
-  const count = image.memory.length / blockBytes;
-  const blocks =
-    image.family === 'classic'
-      ? range(1, count - 1).filter((block) => !isTrailer(block))
-      : range(Page.FirstUser, (layoutOf(image.type, image.version)?.userEnd ?? 0) - Page.FirstUser);
+  const isUserBlock = (block: number): boolean =>
+    image.family === 'classic' ? block > 0 && !isTrailer(block) : block >= Page.FirstUser;
+  const blocks = range(0, endOf(image)).filter(isUserBlock);
   return blocks.flatMap((block) => {
     const data = knownBytes(image, block * blockBytes, (block + 1) * blockBytes);
     return data ? [{ block, data }] : [];
@@ -39,7 +43,10 @@ function trailerChanges(card: ClassicCard, image: CardImage): TrailerChange[] {
     if (!trailer) return [];
     const access = decodeAccess(trailer.subarray(...TrailerPart.Access));
     if (!access)
-      throw new Rc522Error('UNSAFE_WRITE', `In this file the access bits of sector ${sector} would ruin it.`);
+      throw new Rc522Error(
+        'UNSAFE_WRITE',
+        `In this file the access bits of sector ${sector} would ruin it. Restore data only.`,
+      );
     const [keyA, keyB] = [trailer.subarray(...TrailerPart.KeyA), trailer.subarray(...TrailerPart.KeyB)];
     return [{ sector, keyA, keyB, access, generalPurpose: trailer[GENERAL_PURPOSE_BYTE] }];
   });
@@ -50,29 +57,52 @@ function trailerChanges(card: ClassicCard, image: CardImage): TrailerChange[] {
   );
 }
 
+/** A block that is read-only is no obstacle if it holds the right data already. */
+async function writeUnlessThere(card: MemoryCard, writes: BlockWrite[], journal: Journal): Promise<void> {
+  try {
+    return await card.write(writes, journal);
+  } catch (error) {
+    if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+  }
+  const differing: BlockWrite[] = [];
+  for (const write of writes) if (!(await card.read([write.block])).equals(write.data)) differing.push(write);
+  await card.write(differing, journal);
+}
+
+/** Gives the blocks that were to be restored, but that the file does not know. */
 export async function restore(
   card: ClassicCard | Type2Tag,
   image: CardImage,
   options: { restoreKeys: boolean; allowIrreversible: boolean },
   journal: Journal,
-): Promise<void> {
+): Promise<number[]> {
   if (image.family !== card.family) {
     throw new Rc522Error(
       'BAD_INPUT',
-      `This file is of ${FAMILY_NAMES[image.family]}, but the card is ${FAMILY_NAMES[card.family]}.`,
+      `This file is of ${FAMILY_NAMES[image.family]}, but the card is ${FAMILY_NAMES[card.family]}. Use a card of the file's kind.`,
     );
   }
   const onCard = new Set(card.userBlocks);
   const data = userData(image, card.blockBytes);
   if (data.some((write) => !onCard.has(write.block) && write.data.some(Boolean))) {
-    throw new Rc522Error('TOO_LARGE', `The data of this ${image.type} does not fit on a ${card.session.type}.`);
+    throw new Rc522Error(
+      'TOO_LARGE',
+      `The data of this ${image.type} does not fit on a ${card.session.type}. Use a larger card.`,
+    );
   }
   const writes = data.filter(({ block }) => onCard.has(block));
-  if (card.family === 'type2' || !options.restoreKeys) return card.write(writes, journal);
+  if (writes.length === 0)
+    throw new Rc522Error('BAD_INPUT', 'This file holds no data. Dump the card again, with its key.');
 
-  const plans = await planTrailers(card, trailerChanges(card, image), options.allowIrreversible);
-  await card.write(writes, journal);
-  await writeTrailers(card, plans, journal);
+  const hasKeys = card.family === 'classic' && options.restoreKeys;
+  const changes = hasKeys ? trailerChanges(card, image) : [];
+  const plans = hasKeys ? await planTrailers(card, changes, options.allowIrreversible) : [];
+  await writeUnlessThere(card, writes, journal);
+  if (hasKeys) await writeTrailers(card, plans, journal);
+
+  const restored = [...writes.map(({ block }) => block), ...changes.map(({ sector }) => trailerOf(sector))];
+  const wanted = [...card.userBlocks, ...(hasKeys ? card.sectors.map(trailerOf) : [])];
+  return wanted.filter((block) => !restored.includes(block) && block < endOf(image)).sort((a, b) => a - b);
 }
 
 /** Zeroes the user data. A card that is formatted for NDEF stays so, with an empty message. */
@@ -85,5 +115,5 @@ export async function erase(card: ClassicCard | Type2Tag, journal: Journal): Pro
   const zeros = card.userBlocks
     .filter((block) => !kept.includes(block))
     .map((block) => ({ block, data: Buffer.alloc(card.blockBytes) }));
-  await card.write([...((await area?.planMessage(Buffer.alloc(0), true)) ?? []), ...zeros], journal);
+  await writeUnlessThere(card, [...((await area?.planMessage(Buffer.alloc(0), true)) ?? []), ...zeros], journal);
 }

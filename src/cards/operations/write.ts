@@ -1,4 +1,4 @@
-import { chunks, toBytes, toHex } from '../../core/bytes';
+import { toHex } from '../../core/bytes';
 import { Rc522Error } from '../../core/errors';
 import { toChoice, toInteger } from '../../core/input';
 import { parseCardFile } from '../../formats/card-file';
@@ -7,23 +7,26 @@ import { encodeNdef } from '../../ndef';
 import { rewriteUid, rewriteUnlocked } from '../classic/uid';
 import { changeValue, copyValue, encodeValue, MAX_VALUE, MIN_VALUE } from '../classic/value';
 import { issue, unissue } from '../credential';
+import { Journal, type OnProgress } from '../journal';
 import type { KeySource } from '../keys';
-import { Journal, type MemoryCard, type OnProgress } from '../memory';
 import type { CardSession } from '../session';
 import { WRITE_MODES, type WriteMode } from './modes';
 import { writeMessage } from './ndef';
 import {
+  blockOf,
   type BlockOptions,
+  countOf,
+  findMemory,
   type KeyOptions,
   keySourceOf,
   LAST_BLOCK,
   openClassic,
   openMemory,
   type Operation,
-  runOf,
 } from './operation';
 import { lock, parseProtection, protect } from './protect';
 import { erase, restore } from './restore';
+import { bytesOf, planRun, textOf } from './run';
 
 export interface WriteOptions extends KeyOptions, BlockOptions {
   /** Default `blocks`. */
@@ -42,125 +45,99 @@ export interface WriteResult {
   written: number[];
   /** The new value, in the value modes. */
   value?: number;
+  /** In mode `restore`: the blocks that the file does not know, which stay as they are. */
+  skipped?: number[];
   /** The new UID as hex, in mode `uid`. */
   newUid?: string;
   /** The site key used, in mode `issue`. */
   keyName?: string;
 }
 
-interface Input {
+interface Input extends BlockOptions {
   payload: unknown;
-  block: number;
-  count?: number;
   keys: KeySource;
   restoreKeys: boolean;
   allowIrreversible: boolean;
 }
 
-type Extras = Omit<WriteResult, 'written'>;
-type Write = (session: CardSession, journal: Journal) => Promise<Extras | void>;
+type Write = (session: CardSession, journal: Journal) => Promise<Omit<WriteResult, 'written'> | void>;
 
-/** No card holds more; anything larger is refused without a look at it. */
-const MAX_PAYLOAD_LENGTH = 64 * 1024;
-
-function required(value: number | undefined, what: string): number {
+function numberOf({ payload }: Input, what: string, min: number, max: number): number {
+  const value = toInteger(payload, `msg.payload, ${what},`, min, max);
   if (value === undefined) throw new Rc522Error('BAD_INPUT', `msg.payload must be ${what}.`);
   return value;
 }
 
-function bytesOf(payload: unknown): Buffer {
-  if ((typeof payload === 'string' || Array.isArray(payload)) && payload.length > MAX_PAYLOAD_LENGTH) {
-    throw new Rc522Error('TOO_LARGE', 'msg.payload is larger than any card.');
-  }
-  return toBytes(payload, 'msg.payload');
+function writeRun(input: Input, bytes: Buffer, isPadded: boolean): Write {
+  const run = { block: blockOf(input), count: countOf(input), isPadded, allowIrreversible: input.allowIrreversible };
+  return (session, journal) => {
+    const card = openMemory(session, input.keys);
+    return card.write(planRun(card, bytes, run), journal);
+  };
 }
 
-function textOf(payload: unknown): Buffer {
-  if (payload instanceof Uint8Array) return Buffer.from(payload);
-  if (typeof payload === 'string' || typeof payload === 'number') return Buffer.from(String(payload));
-  throw new Rc522Error('BAD_INPUT', 'msg.payload must be text. To store an object, put a JSON node before this one.');
-}
-
-function writeRun(card: MemoryCard, input: Input, bytes: Buffer, isPadded: boolean, journal: Journal): Promise<void> {
-  const { blockBytes } = card;
-  const count = input.count ?? Math.max(1, Math.ceil(bytes.length / blockBytes));
-  const blocks = card.writableRun(input.block, count, input.allowIrreversible);
-  const room = count * blockBytes;
-  if (bytes.length > room) {
-    throw new Rc522Error('TOO_LARGE', `msg.payload has ${bytes.length} bytes, but count allows only ${room}.`);
-  }
-  if (bytes.length < room && !isPadded) {
-    throw new Rc522Error(
-      'BAD_INPUT',
-      `msg.payload has ${bytes.length} bytes, but must fill whole blocks of ${blockBytes}: ${room} bytes.`,
-    );
-  }
-  const data = chunks(Buffer.concat([bytes], room), blockBytes);
-  return card.write(
-    blocks.map((block, i) => ({ block, data: data[i] })),
-    journal,
-  );
-}
-
-function valueChange(command: 'increment' | 'decrement', { payload, block, keys }: Input): Write {
-  const amount = required(toInteger(payload, 'The amount', 0, MAX_VALUE), 'the amount');
+function valueChange(command: 'increment' | 'decrement', input: Input): Write {
+  const [block, amount] = [blockOf(input), numberOf(input, 'the amount', 0, MAX_VALUE)];
   return async (session, journal) => ({
-    value: await changeValue(openClassic(session, keys), command, block, amount, journal),
+    value: await changeValue(openClassic(session, input.keys), command, block, amount, journal),
   });
+}
+
+/** A UID-changeable card whose block 0 has a wrong SAK passes for another type. No tag has a UID of four bytes. */
+async function repairType(session: CardSession, wanted: Buffer, journal: Journal): Promise<Buffer | undefined> {
+  if (findMemory(session, {})?.family === 'classic' || session.link.uid.length !== 4) return undefined;
+  await session.link.release();
+  return rewriteUnlocked(session.link, wanted, true, journal);
 }
 
 /** Each mode checks its payload at once, and gives the work to do on the card. */
 const MODES: Record<WriteMode, (input: Input) => Write> = {
-  blocks(input) {
-    const bytes = bytesOf(input.payload);
-    return (session, journal) => writeRun(openMemory(session, input.keys), input, bytes, false, journal);
-  },
-  text(input) {
-    const bytes = textOf(input.payload);
-    return (session, journal) => writeRun(openMemory(session, input.keys), input, bytes, true, journal);
-  },
+  blocks: (input) => writeRun(input, bytesOf(input.payload), false),
+  text: (input) => writeRun(input, textOf(input.payload), true),
   ndef({ payload, keys, allowIrreversible }) {
     const message = encodeNdef(payload);
     return (session, journal) => writeMessage(session, keys, message, allowIrreversible, journal);
   },
   value(input) {
-    const value = required(toInteger(input.payload, 'The value', MIN_VALUE, MAX_VALUE), 'the value');
+    const [block, value] = [blockOf(input), numberOf(input, 'the value', MIN_VALUE, MAX_VALUE)];
     return async (session, journal) => {
-      await writeRun(
-        openClassic(session, input.keys),
-        { ...input, count: 1 },
-        encodeValue(value, input.block),
-        false,
-        journal,
-      );
+      const card = openClassic(session, input.keys);
+      await card.write(planRun(card, encodeValue(value, block), { block }), journal);
       return { value };
     };
   },
   increment: (input) => valueChange('increment', input),
   decrement: (input) => valueChange('decrement', input),
-  'copy-value'({ payload, block, keys }) {
-    const target = required(toInteger(payload, 'The block to copy to', 0, LAST_BLOCK), 'the block to copy to');
-    return async (session, journal) => ({ value: await copyValue(openClassic(session, keys), block, target, journal) });
+  'copy-value'(input) {
+    const [from, to] = [blockOf(input), numberOf(input, 'the block to copy to', 0, LAST_BLOCK)];
+    return async (session, journal) => ({
+      value: await copyValue(openClassic(session, input.keys), from, to, journal),
+    });
   },
   restore(input) {
     const image = parseCardFile(input.payload);
-    return (session, journal) => restore(openMemory(session, input.keys), image, input, journal);
+    return async (session, journal) => ({
+      skipped: await restore(openMemory(session, input.keys), image, input, journal),
+    });
   },
   erase({ keys }) {
     return (session, journal) => erase(openMemory(session, keys), journal);
   },
-  keys({ payload, block, keys, allowIrreversible }) {
-    const change = parseProtection(payload, keys);
+  keys(input) {
+    const { payload, keys, allowIrreversible } = input;
+    const [block, change] = [blockOf(input), parseProtection(payload, keys)];
     return (session, journal) => protect(openMemory(session, keys), change, block, allowIrreversible, journal);
   },
-  lock({ block, keys, allowIrreversible }) {
-    return (session, journal) => lock(openMemory(session, keys), block, allowIrreversible, journal);
+  lock(input) {
+    const block = blockOf(input);
+    return (session, journal) => lock(openMemory(session, input.keys), block, input.allowIrreversible, journal);
   },
   uid({ payload, keys }) {
     const wanted = bytesOf(payload);
-    return async (session, journal) => ({
-      newUid: toHex(await rewriteUid(openClassic(session, keys), keys, wanted, journal)),
-    });
+    return async (session, journal) => {
+      const repaired = await repairType(session, wanted, journal);
+      return { newUid: toHex(repaired ?? (await rewriteUid(openClassic(session, keys), keys, wanted, journal))) };
+    };
   },
   issue({ keys }) {
     return (session) => issue(session, keys);
@@ -170,28 +147,12 @@ const MODES: Record<WriteMode, (input: Input) => Write> = {
   },
 };
 
-/** Adds to a result, or to an error, what has been written. */
-async function journaled<T>(journal: Journal, work: Promise<T>): Promise<T & { written: number[] }> {
-  try {
-    return { ...(await work), written: [...journal.written] };
-  } catch (error) {
-    if (!(error instanceof Rc522Error)) throw error;
-    const { uncertain } = journal;
-    const written = [...journal.written].filter((block) => block !== uncertain);
-    const sentences = [
-      error.message,
-      ...(written.length > 0 ? [`Blocks written: ${written.join(', ')}.`] : []),
-      ...(uncertain === undefined || error.details?.outcome ? [] : [`Block ${uncertain} may have changed.`]),
-    ];
-    throw new Rc522Error(error.code, sentences.join(' '), { ...error.details, written, uncertain });
-  }
-}
-
 export const writeModeOf = ({ mode }: WriteOptions): WriteMode => toChoice(mode, 'mode', WRITE_MODES) ?? 'blocks';
 
 export function writeOperation(options: WriteOptions): Operation<WriteResult> {
   const write = MODES[writeModeOf(options)]({
-    ...runOf(options),
+    block: options.block,
+    count: options.count,
     payload: options.payload,
     keys: keySourceOf(options),
     restoreKeys: options.restoreKeys === true,
@@ -199,12 +160,15 @@ export function writeOperation(options: WriteOptions): Operation<WriteResult> {
   });
   return (session) => {
     const journal = new Journal(options.onProgress);
-    return journaled(journal, (async () => (await write(session, journal)) ?? {})());
+    return journal.report(async () => (await write(session, journal)) ?? {});
   };
 }
 
 /** Mode `uid` for a card whose damaged block 0 keeps it from being selected. Undefined if there is no such card. */
 export async function repairUid(link: CardLink, { payload }: WriteOptions): Promise<WriteResult | undefined> {
-  const uid = await rewriteUnlocked(link, bytesOf(payload), new Journal());
-  return uid && { written: [0], newUid: toHex(uid) };
+  const journal = new Journal();
+  const { uid, written } = await journal.report(async () => ({
+    uid: await rewriteUnlocked(link, bytesOf(payload), true, journal),
+  }));
+  return uid && { written, newUid: toHex(uid) };
 }

@@ -1,6 +1,6 @@
+import { PAGE_BYTES } from '../../formats/tag-layout';
 import { Refusal } from '../../iso14443/frames';
 import type { CardLink, Query } from '../../iso14443/link';
-import { PAGE_BYTES } from './layout';
 
 /** NTAG213/215/216 section 10. */
 

@@ -1,11 +1,11 @@
 import { Rc522Error } from '../../core/errors';
-import { type Journal, requireIrreversible } from '../memory';
+import { NDEF_MAGIC, Page, PAGE_BYTES } from '../../formats/tag-layout';
+import type { Journal } from '../journal';
+import { requireIrreversible } from '../memory';
 import { TlvArea } from '../tlv';
-import { Page, PAGE_BYTES } from './layout';
 import type { Type2Tag } from './tag';
 
 /** The capability container in page 3: a magic number, the version, the size in eights of bytes, and the access. */
-export const NDEF_MAGIC = 0xe1;
 export const READ_ONLY = 0x0f;
 const VERSION_1_0 = 0x10;
 const SIZE_UNIT_BYTES = 8;
@@ -43,7 +43,7 @@ export async function writeType2Ndef(
   if (capabilities[0] !== NDEF_MAGIC || capabilities[1] >> 4 !== VERSION_1_0 >> 4) {
     throw new Rc522Error(
       'BAD_CARD_DATA',
-      'The one-time page of this tag is set for another use, so it cannot hold NDEF.',
+      'The one-time page of this tag is set for another use, so it cannot hold NDEF. Use another tag.',
     );
   }
   if (capabilities[3] & READ_ONLY)

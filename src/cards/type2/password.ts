@@ -17,12 +17,6 @@ const passwordOf = (key: Key): Buffer => key.bytes.subarray(0, PASSWORD_BYTES);
 
 export const isPublicPassword = (key: Key): boolean => ['FFFFFFFF', '00000000'].includes(toHex(passwordOf(key)));
 
-/** Notes a password that is right because we have just written it. */
-export function trustPassword({ passwords }: CardSession, key: Key): void {
-  passwords.clear();
-  passwords.set(toHex(passwordOf(key)), true);
-}
-
 /** Undefined if the settings themselves are protected from reading. */
 export async function readProtection({ link }: CardSession, config: number): Promise<Protection | undefined> {
   const bytes = await unlessRefused(link, () => link.request(fastReadQuery(config, 2)));

@@ -1,9 +1,11 @@
 import { Rc522Error } from '../../core/errors';
+import { NDEF_MAGIC, Page, PAGE_BYTES } from '../../formats/tag-layout';
+import type { Journal } from '../journal';
 import { type Key, makeKey } from '../keys';
-import { type Journal, requireIrreversible, verifyFailed } from '../memory';
-import { AccessBit, decodeProtection, lockOf, Page, PAGE_BYTES } from './layout';
-import { NDEF_MAGIC, READ_ONLY } from './ndef';
-import { FACTORY_PASSWORD, logIn, PASSWORD_BYTES, trustPassword } from './password';
+import { requireIrreversible } from '../memory';
+import { AccessBit, decodeProtection, lockOf } from './layout';
+import { READ_ONLY } from './ndef';
+import { FACTORY_PASSWORD, logIn, PASSWORD_BYTES } from './password';
 import type { Type2Tag } from './tag';
 
 /** The only code that writes lock and configuration pages. */
@@ -18,18 +20,30 @@ export interface PasswordChange {
 }
 
 const UNPROTECTED = 0xff;
+const PACK_BYTES = 2;
 
 async function writeSetting(tag: Type2Tag, page: number, data: Buffer, journal: Journal): Promise<void> {
-  if ((await tag.read([page])).equals(data)) return;
-  await journal.record(page, async () => {
-    await tag.writeUnchecked(page, data);
-    if (!(await tag.read([page])).equals(data)) throw verifyFailed(page);
+  if (!(await tag.read([page])).equals(data)) await tag.store(page, data, journal);
+}
+
+/** Neither page can be read, so a login proves both. */
+async function writePassword(tag: Type2Tag, password: Key, journal: Journal): Promise<void> {
+  const { session, gate, link, layout } = tag;
+  const pages = Buffer.concat([password.bytes], 2 * PAGE_BYTES);
+  const key = makeKey(password.name, 'password', pages.subarray(0, PASSWORD_BYTES + PACK_BYTES));
+  gate.forgetLogin();
+  await tag.store(layout.secrets + 1, pages.subarray(PAGE_BYTES), journal, () => Promise.resolve(true));
+  session.passwords.clear();
+  await tag.store(layout.secrets, pages.subarray(0, PAGE_BYTES), journal, async () => {
+    await link.rest();
+    return logIn(session, key, true);
   });
+  gate.forgetLogin(key);
 }
 
 /**
- * Protection is off while the password changes, and goes on again only once the new one is proven. So at no moment
- * does the tag need a password that is in doubt, and no retry can cost one of its attempts.
+ * Protection and the attempt limit are off while the password changes, and go on again only once the new one is
+ * proven. So at no moment does the tag need a password that is in doubt, and no retry can cost one of its attempts.
  */
 export async function changePassword(
   tag: Type2Tag,
@@ -44,32 +58,26 @@ export async function changePassword(
   if (change.attemptLimit)
     requireIrreversible(allowIrreversible, 'An attempt limit lets wrong passwords lock the tag, which');
 
-  await tag.unlockFor(config + 3);
+  // An interrupted run may have set the new password already.
+  if (change.password) tag.gate.guesses.unshift(change.password);
+  await tag.gate.unlockFor(config + 3);
   const settings = await tag.read([config, config + 1]);
   const now = decodeProtection(settings);
-  if (now.configLocked) throw new Rc522Error('ACCESS_DENIED', 'The settings of this tag are locked for good.');
+  if (now.configLocked)
+    throw new Rc522Error('ACCESS_DENIED', 'The settings of this tag are locked for good. Use another tag.');
   const withAuth0 = (page: number): Buffer => Buffer.of(...settings.subarray(0, 3), page);
-  const secret = Buffer.concat([(change.password ?? FACTORY_PASSWORD).bytes], 2 * PAGE_BYTES);
-  const key = makeKey('new', 'password', secret.subarray(0, PASSWORD_BYTES + 2));
+  const withAccess = (bits: number): Buffer => {
+    const [access, ...rest] = settings.subarray(PAGE_BYTES);
+    return Buffer.of((access & ~(AccessBit.ProtectReads | AccessBit.AttemptLimit)) | bits, ...rest);
+  };
 
   await writeSetting(tag, config, withAuth0(UNPROTECTED), journal);
-  tag.forgetLogin();
-  await journal.record(config + 3, () => tag.writeUnchecked(config + 3, secret.subarray(PAGE_BYTES)));
-  await journal.record(config + 2, async () => {
-    tag.session.passwords.clear();
-    await tag.writeUnchecked(config + 2, secret.subarray(0, PAGE_BYTES));
-    trustPassword(tag.session, key);
-    await tag.link.rest();
-    if (!(await logIn(tag.session, key))) throw verifyFailed(config + 2);
-  });
-  tag.forgetLogin(key);
-
-  const access = Buffer.from(settings.subarray(PAGE_BYTES));
-  access[0] &= ~(AccessBit.ProtectReads | AccessBit.AttemptLimit);
-  if (change.password)
-    access[0] |= (change.protectReads ? AccessBit.ProtectReads : 0) | (change.attemptLimit ?? now.attemptLimit);
-  await writeSetting(tag, config + 1, access, journal);
-  if (change.password) await writeSetting(tag, config, withAuth0(change.from), journal);
+  await writeSetting(tag, config + 1, withAccess(0), journal);
+  await writePassword(tag, change.password ?? FACTORY_PASSWORD, journal);
+  if (!change.password) return;
+  const bits = (change.protectReads ? AccessBit.ProtectReads : 0) | (change.attemptLimit ?? now.attemptLimit);
+  await writeSetting(tag, config + 1, withAccess(bits), journal);
+  await writeSetting(tag, config, withAuth0(change.from), journal);
 }
 
 /** Makes all user memory read-only for good, and says so to phones (Type 2 Tag 1.1 section 6.4.4). */
@@ -82,7 +90,7 @@ export async function lockTag(tag: Type2Tag, journal: Journal): Promise<void> {
     const { page, bit } = lockOf(tag.layout, locked);
     masks.set(page, (masks.get(page) ?? 0) | (1 << bit));
   }
-  await tag.unlockFor(Math.max(...masks.keys()));
+  await tag.gate.unlockFor(Math.max(...masks.keys()));
 
   for (const [page, mask] of masks) {
     const isSet = async (): Promise<boolean> => ((await tag.read([page])).readInt32LE() & mask) === mask;
@@ -90,9 +98,6 @@ export async function lockTag(tag: Type2Tag, journal: Journal): Promise<void> {
     // The tag ORs these bits in, and ignores the bytes of the UID that share a page with them.
     const data = Buffer.alloc(PAGE_BYTES);
     data.writeInt32LE(mask);
-    await journal.record(page, async () => {
-      await tag.writeUnchecked(page, data);
-      if (!(await isSet())) throw verifyFailed(page);
-    });
+    await tag.store(page, data, journal, isSet);
   }
 }
