@@ -123,7 +123,8 @@ export class AccessList extends EventEmitter<Events> {
   }
 
   /** Gives the listed card, which is left as it is if it was there before. */
-  addIfNew(card: CardPatch, options: ChangeOptions): Promise<Readonly<CardEntry>> {
+  async addIfNew(entry: CardPatch, options: ChangeOptions): Promise<Readonly<CardEntry>> {
+    const card = readPatch(entry) as CardPatch;
     return this.change((list) => list.find(card.uid) ?? list.putCard(card).after, options);
   }
 
@@ -136,9 +137,9 @@ export class AccessList extends EventEmitter<Events> {
   }
 
   /** Merges all rows or none. A refusal lists the faults in `details.errors`. */
-  async import(file: unknown, options: ImportOptions & ChangeOptions = {}): Promise<ImportReport> {
-    const table = await readImport(file, options, this.wallClock);
-    return this.change((list) => mergeRows(list, table), options);
+  import(file: unknown, options: ImportOptions & ChangeOptions = {}): Promise<ImportReport> {
+    // The file is read in its turn, so that a revocation sent after it is not overtaken.
+    return this.change(async (list) => mergeRows(list, await readImport(file, options, this.wallClock)), options);
   }
 
   async export(): Promise<string> {

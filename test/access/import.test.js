@@ -21,6 +21,7 @@ describe('import and export', () => {
     'a byte-order mark': Buffer.from(`\uFEFF${CLEAN}`),
     'UTF-16 with tabs': iconv.encode(CLEAN.replace(/,(?! )/g, '\t'), 'utf16'),
     'Western Windows text': iconv.encode(CLEAN.replaceAll('\n', '\r\n'), 'windows-1252'),
+    'colour codes from a terminal': CLEAN.replace('Zoë', '\x1b[32mZoë\x1b[0m'),
     'old Mac line ends': CLEAN.replaceAll('\n', '\r'),
     'a title, semicolons, empty rows and other spellings':
       'sep=;\nUID list, 2027;;\n;;\n VALID_UNTIL ;name;Card UID;\n31.01.2027;Müller, José;0a 5e 8c ac;\n;;;\n\n' +
@@ -88,6 +89,11 @@ describe('import and export', () => {
     await refused(imported('UID,Expires,Valid until\n'), 'BAD_INPUT', /mean the same/);
     await refused(imported(Buffer.from('504b0304', 'hex')), 'BAD_INPUT', /save it as CSV/);
     await refused(imported('{"type":"esp-rfid-userbackup","list":[{'), 'BAD_INPUT', /incomplete JSON/);
+    await refused(
+      imported({ type: 'esp-rfid-userbackup', list: [{ uid: '11223344', acctype: 'n/a' }] }),
+      'BAD_INPUT',
+      /acctype/,
+    );
     await refused(imported(1234), 'BAD_INPUT', /takes a CSV file/);
   });
 

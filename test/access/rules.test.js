@@ -100,6 +100,12 @@ describe('access rules', () => {
     assert.deepEqual([first, second, third], ['allowed', 'disabled', 'unknown']);
   });
 
+  it('holds a revocation that is sent while an import is under way', async () => {
+    const list = newList();
+    await Promise.all([list.import(`UID\n${UID}`), list.remove(UID)]);
+    assert.equal(await reasonFor(list, UID), 'unknown');
+  });
+
   it('keeps the rules of a card that is added again, until null lifts one', async () => {
     const list = newList();
     const card = await list.add({

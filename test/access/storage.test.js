@@ -171,6 +171,16 @@ describe('access storage', () => {
     return fc.assert(fc.asyncProperty(steps, check), { numRuns: 20 });
   });
 
+  it('reads back any text that it has accepted', async () => {
+    const list = newList();
+    // The last character becomes two when it is normalised.
+    const texts = [...fc.sample(fc.string({ unit: 'binary' }), 300), '\ud800', '\ufffd', '\u0958'.repeat(150)];
+    const add = (name, i) => list.add({ uid: uidNumber(i), name, doors: [name] });
+    await Promise.allSettled(texts.map(add));
+    assert.ok((await cardsOf(list)).length > 200);
+    assert.deepEqual(await cardsOf(reopen(list)), await cardsOf(list));
+  });
+
   it('rotates the log, drops the oldest files, and searches across the rest', async () => {
     const list = newList({ logMb: 3 });
     for (let round = 0; round < 5; round++) {

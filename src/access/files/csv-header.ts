@@ -44,7 +44,10 @@ export function findHeader(text: string): { offset: number; rowsAbove: number; d
     if (++rowsAbove > MAX_TITLE_ROWS) break;
   }
   if (best) return best;
-  throw badInput('The file has no header with a "UID" column. Give it a first row such as: UID,Name,Valid until');
+  throw badInput(
+    'The file is not an esp-rfid backup, and has no header with a "UID" column. A CSV file needs one, such as: ' +
+      'UID,Name,Valid until',
+  );
 }
 
 /** What each column holds; undefined for one that is passed over. */

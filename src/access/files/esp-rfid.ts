@@ -6,6 +6,7 @@ import type { Table } from './table';
 
 const ALLOWED = 1;
 const ADMINISTRATOR = 99;
+const MAX_ACCESS_TYPE = 255;
 const LATEST_SECONDS = Date.UTC(9999, 0, 1) / 1000;
 const WHOLE_UID_DIGITS = [8, 14, 20];
 
@@ -20,6 +21,7 @@ function uidOf(value: unknown): string {
 
 function readUser(user: unknown, clock: WallClock): unknown {
   if (!isRecord(user)) throw badInput('This is not a user with a uid.');
+  const accessType = toInteger(user.acctype, 'acctype', 0, MAX_ACCESS_TYPE) ?? 0;
   const since = toInteger(user.validsince, 'validsince', -LATEST_SECONDS, LATEST_SECONDS);
   const until = toInteger(user.validuntil, 'validuntil', -LATEST_SECONDS, LATEST_SECONDS);
   // Only days that are valid from end to end count, so that no card gains an hour.
@@ -31,7 +33,7 @@ function readUser(user: unknown, clock: WallClock): unknown {
   return {
     uid: uidOf(user.uid),
     name: user.username ?? undefined,
-    enabled: hasWholeDay && [ALLOWED, ADMINISTRATOR].includes(Number(user.acctype)),
+    enabled: hasWholeDay && [ALLOWED, ADMINISTRATOR].includes(accessType),
     validFrom: hasWholeDay ? validFrom : undefined,
     validUntil,
   };

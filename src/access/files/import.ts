@@ -69,7 +69,7 @@ function noteFault(errors: RowError[], row: number, work: () => void): void {
   }
 }
 
-/** Checks all that can be checked without the list, while the doors go on deciding. */
+/** Checks all that can be checked without the list. */
 export async function readImport(file: unknown, options: ImportOptions, clock: WallClock): Promise<CheckedTable> {
   const { rows, warnings, spelling = options } = await tableOf(file, options.encoding, clock);
   if (rows.length > MAX_CARDS + MAX_GROUPS) throw tooManyCards();

@@ -1,9 +1,10 @@
+import { stripVTControlCharacters } from 'node:util';
 import type { Strength } from '../../core/card';
 import { isBlank, isRecord, toChoice } from '../../core/input';
 import { badInput, quote } from '../refusals';
 import { type DateOrder, parseDay } from './calendar';
 import { parseHours } from './hours';
-import { isRandomUid, readListedUid, type UidSpelling } from './uids';
+import { isRandom, readListedUid, type UidSpelling } from './uids';
 
 /** Weakest first. */
 export const STRENGTHS: readonly Strength[] = ['none', 'weak', 'strong'];
@@ -64,11 +65,12 @@ export const nameKey = (name: string): string => name.trim().replace(/\s+/g, ' '
 
 function readText(value: unknown, what: string, maxLength = MAX_NAME_LENGTH): string {
   if (typeof value !== 'string' && typeof value !== 'number') throw badInput(`${what} must be text.`);
-  const text = String(value)
+  const text = stripVTControlCharacters(String(value))
     .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim();
+    .trim()
+    .normalize();
   if (text.length > maxLength) throw badInput(`${what} must be at most ${maxLength} characters long.`);
-  return text.normalize();
+  return text;
 }
 
 function readSwitch(value: unknown, what: string): boolean {
@@ -140,7 +142,7 @@ export function readPatch(input: unknown, spelling: Spelling = {}): Patch {
   const { uid: given, ...fields } = input;
   if (isBlank(given)) throw badInput('The UID is missing.');
   const uid = readListedUid(given, spelling.uidFormat);
-  if (isRandomUid(uid)) throw randomUidError(uid);
+  if (isRandom(uid)) throw randomUidError(uid);
   return { uid, ...readFields(fields, spelling) };
 }
 
@@ -149,5 +151,7 @@ export function isGroup<T extends object>(entry: T): entry is T & { group: unkno
 }
 
 export function randomUidError(uid: string): Error {
-  return badInput(`${uid} is a random UID, which changes with every tap. Use a card or tag with a fixed UID.`);
+  return badInput(
+    `${uid} is a random UID, which changes with every tap or is shared by many phones. Use a card or tag with a fixed UID.`,
+  );
 }

@@ -4,7 +4,7 @@ import type { WallTime } from './calendar';
 import { type CardEntry, type Limits, MAX_NAME_LENGTH, nameKey, STRENGTHS } from './entries';
 import { isWithinHours } from './hours';
 import type { List } from './list';
-import { isLossy, isRandomUid, readUid, type UidSpelling } from './uids';
+import { isLossy, isRandom, readUid, type UidSpelling } from './uids';
 
 export type Reason =
   | 'allowed'
@@ -47,7 +47,7 @@ export function readTap(
   const { card, auth, payload } = message;
   const hasCard = card !== undefined && card !== null;
   const uid = hasCard ? readUid(isRecord(card) ? card.uid : undefined) : readUid(payload, spelling);
-  const randomUid = isRandomUid(uid) || (isRecord(card) && Boolean(card.randomUid));
+  const randomUid = isRandom(uid) || (isRecord(card) && Boolean(card.randomUid));
   return { uid, randomUid, door: doorOf(card), strength: provenStrength(auth, uid) };
 }
 

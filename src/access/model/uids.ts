@@ -1,5 +1,5 @@
 import { toHex } from '../../core/bytes';
-import { parseUid } from '../../formats/uid';
+import { isRandomUid, parseUid } from '../../formats/uid';
 import { badInput, quote } from '../refusals';
 
 export const UID_SPELLINGS = ['hex', 'decimal', 'decimal-reversed'] as const;
@@ -23,8 +23,7 @@ export function lossySpelling(uid: string): string {
   return LOSSY_PREFIX + uid.replace(/../g, (byte) => parseInt(byte, 16).toString(16));
 }
 
-/** ISO 14443-3, 6.5.4: a four-byte UID that starts with 08 is drawn anew at each power-up. */
-export const isRandomUid = (uid: string): boolean => uid.length === 8 && uid.startsWith('08');
+export const isRandom = (uid: string): boolean => !isLossy(uid) && isRandomUid(Buffer.from(uid, 'hex'));
 
 function fromDecimal(text: string, spelling: UidSpelling): string {
   const width = /^\d+$/.test(text) ? DECIMAL_WIDTHS.find(({ digits }) => text.length <= digits) : undefined;

@@ -1,0 +1,117 @@
+const assert = require('node:assert/strict');
+const { helper, until } = require('../support/flow');
+const { readExample, runExamples, stopExamples } = require('./support/examples');
+const { useLists, logOf } = require('./support/lists');
+const { describeWithMosquitto, startMosquitto } = require('./support/mosquitto');
+
+const DOORS = 20;
+const LIMIT_MS = 60_000;
+
+describeWithMosquitto('the example flows over MQTT', function () {
+  this.timeout(3 * LIMIT_MS);
+  let broker, client;
+  afterEach(async () => {
+    client?.end(true);
+    await stopExamples();
+    await broker.stop();
+  });
+  const { newDirectory } = useLists();
+  beforeEach(async () => (broker = await startMosquitto(newDirectory())));
+
+  /** Gives a function for the last message on a topic. */
+  async function subscribe() {
+    const latest = new Map();
+    client?.end(true);
+    client = await broker.connect();
+    client.on('error', () => {}).on('message', (topic, payload) => latest.set(topic, String(payload)));
+    await client.subscribeAsync('#');
+    return (topic) => latest.get(topic);
+  }
+
+  const configOf = ({ nodes }, wanted) => helper.getNode(nodes.find(({ type }) => type === wanted).id);
+
+  it('Home Assistant tag scanner: announces itself, reports both kinds of tag, and goes offline', async () => {
+    const flow = readExample('Home Assistant tag scanner', { port: broker.port });
+    let last = await subscribe();
+    await runExamples([flow], newDirectory());
+    const [written, errors] = ['Written', 'Errors'].map(flow.watch);
+    const scanner = JSON.parse(await until(() => last('homeassistant/tag/rc522_scanner/config')));
+    const sensor = JSON.parse(await until(() => last('homeassistant/binary_sensor/rc522_scanner/config')));
+    assert.deepEqual([scanner.value_template, scanner.device], ['{{ value_json.uid }}', sensor.device]);
+    await until(() => last(sensor.availability_topic) === 'online' && last(sensor.state_topic) === sensor.payload_on);
+
+    const scanned = (uid) => until(() => last(scanner.topic) === JSON.stringify({ uid }), uid);
+    flow.click('1. Tap a card');
+    await scanned('0A-5E-8C-AC');
+    flow.click('2. Write a phone tag');
+    await written.next();
+    flow.click('3. Tap the phone tag');
+    await scanned('5f0c1d2e-7a41-4b9e-8c36-0d9a52e7b1f4');
+
+    // A later subscriber finds the scanner, but no old scan that would run an automation again.
+    last = await subscribe();
+    await until(() => last('homeassistant/tag/rc522_scanner/config') && last(sensor.state_topic));
+    assert.equal(last(scanner.topic), undefined);
+    assert.deepEqual(errors.messages, []);
+
+    // The connection dies without a goodbye, so it is the broker that says so.
+    const connection = configOf(flow, 'mqtt-broker').client;
+    connection.options.reconnectPeriod = 0;
+    connection.stream.destroy();
+    await until(() => last(sensor.availability_topic) === 'offline');
+  });
+
+  it(`Several doors: ${DOORS} doors work through an outage, catch up, and deliver their logs once`, async () => {
+    const { port } = broker;
+    const hub = readExample('Several doors - the hub', { port });
+    const names = Array.from({ length: DOORS }, (_, i) => (i === 0 ? 'front' : `door${i}`));
+    const doors = names.map((name, i) => readExample('Several doors - a door', { port, copy: i > 0 && name }));
+    const last = await subscribe();
+    await runExamples([hub, ...doors], newDirectory());
+    const listOf = (flow) => configOf(flow, 'rc522-access-list').accessList();
+    const eventually = (check) => until(check, String(check), LIMIT_MS);
+    const allHold = (cards) =>
+      eventually(async () =>
+        (await Promise.all(doors.map((door) => listOf(door).search()))).every(({ total }) => total === cards),
+      );
+    const outcomes = doors.map((door) => ({ allowed: door.watch('Unlock for 3 s'), unknown: door.watch('Alert') }));
+    async function tapEverywhere(reason) {
+      for (const door of doors) door.click('Tap Ada');
+      for (const outcome of outcomes) assert.equal((await outcome[reason].next()).access.reason, reason);
+    }
+
+    hub.click("1. Add Ada's card");
+    await allHold(1);
+    await tapEverywhere('allowed');
+    const oldList = await until(() => last('rc522/list')?.includes('Ada') && last('rc522/list'));
+
+    await broker.stop();
+    hub.click('2. Revoke it');
+    await tapEverywhere('allowed');
+    await broker.start();
+    await allHold(0);
+
+    const replayed = new Set();
+    for (const door of doors) door.node('Send the log').on('input', (msg) => msg.qos === 0 && replayed.add(door));
+    await subscribe();
+    // Only this message has QoS 0, which tells it from the hub's own.
+    await client.publishAsync('rc522/list', oldList, { qos: 0 });
+    await eventually(() => replayed.size === DOORS);
+    await tapEverywhere('unknown');
+
+    await eventually(async () => (await logOf(listOf(hub), { result: 'denied' })).length >= DOORS);
+    const collected = await logOf(listOf(hub));
+    for (const [i, name] of names.entries()) {
+      const entries = collected.filter(({ origin }) => origin === name);
+      const own = await logOf(listOf(doors[i]));
+      assert.deepEqual(
+        entries.map(({ sourceSeq, time }) => [sourceSeq, time]),
+        own.map(({ seq, time }) => [seq, time]),
+      );
+      assert.deepEqual(
+        entries.filter(({ door }) => door === name).map(({ result }) => result),
+        ['granted', 'granted', 'denied'],
+      );
+    }
+  });
+});

@@ -1,0 +1,58 @@
+const fs = require('node:fs');
+const path = require('node:path');
+const manifest = require('../../../package.json');
+const { helper, inbox } = require('../../support/flow');
+
+const CORE_NODES = [
+  'common/20-inject.js',
+  'common/21-debug.js',
+  'common/25-catch.js',
+  'common/25-status.js',
+  'common/90-comment.js',
+  'function/10-function.js',
+  'function/10-switch.js',
+  'function/15-change.js',
+  'function/89-trigger.js',
+  'network/10-mqtt.js',
+  'network/22-websocket.js',
+];
+
+/**
+ * The nodes of an example file. `port` moves its broker or server. `copy` imports it once more as the editor would,
+ * with new IDs, and gives that door its own name.
+ */
+function readExample(title, { port, copy } = {}) {
+  let text = fs.readFileSync(path.join(__dirname, '../../../examples', `${title}.json`), 'utf8');
+  if (copy) text = text.replace(/"([0-9a-f]{16})"/g, `"$1-${copy}"`);
+  const nodes = JSON.parse(text);
+  for (const node of nodes) {
+    if (node.type === 'mqtt-broker') node.port = port;
+    if (node.type === 'websocket-client') node.path = node.path.replace(/:\d+/, `:${port}`);
+    if (node.type === 'tab' && copy) node.env.find(({ name }) => name === 'DOOR').value = copy;
+  }
+  const idOf = (name) => nodes.find((node) => node.name === name).id;
+  return {
+    nodes,
+    node: (name) => helper.getNode(idOf(name)),
+    click: (name) => helper.getNode(idOf(name)).receive({}),
+    /** What reaches the node of this name. */
+    watch: (name) => inbox(idOf(name)),
+  };
+}
+
+/** Runs examples side by side in Node-RED's test runtime, which keeps their lists under `userDir`. */
+async function runExamples(examples, userDir) {
+  const ours = Object.values(manifest['node-red'].nodes).map((file) => require(`../../../${file}`));
+  const core = CORE_NODES.map((file) => require(`@node-red/nodes/core/${file}`));
+  helper.settings({ userDir, mqttReconnectTime: 200 });
+  // The helper's own load fails on a second Catch node, so the flows are deployed afterwards.
+  await helper.load([...ours, ...core], []);
+  await helper.setFlows(examples.flatMap(({ nodes }) => nodes));
+}
+
+async function stopExamples() {
+  await helper.unload();
+  helper.settings({});
+}
+
+module.exports = { readExample, runExamples, stopExamples };
