@@ -47,11 +47,18 @@ const externals = {
   },
 };
 
-/** A node's template, with each `<!-- row: x -->` replaced by the shared row of that name. A plugin has none. */
+/** A file, with each `<!-- kind: x -->` replaced by x.html from the folder of shared parts. */
+function withParts(file, kind, folder) {
+  return read(file).replace(new RegExp(`<!-- ${kind}: (\\S+) -->\\s*`, 'g'), (_, part) =>
+    read(`${folder}/${part}.html`),
+  );
+}
+
+/** A node's form. A plugin has none. */
 function template(name) {
   const file = `nodes/${name}/form.html`;
   if (!existsSync(file)) return '';
-  const form = read(file).replace(/<!-- row: (\S+) -->\n/g, (_, row) => read(`${SHARED}/rows/${row}.html`));
+  const form = withParts(file, 'row', `${SHARED}/rows`);
   return `<script type="text/html" data-template-name="rc522-${name}">\n${form}</script>\n`;
 }
 
@@ -84,11 +91,13 @@ function merge(base, own) {
 
 /** Node-RED gives each node a catalogue of its own, so the common labels are merged into every one. */
 function copyLocales(name) {
-  cpSync(`nodes/${name}/locales`, `dist/nodes/${name}/locales`, { recursive: true });
   for (const language of readdirSync(`nodes/${name}/locales`)) {
-    const own = `nodes/${name}/locales/${language}/${name}.json`;
-    const catalogues = [`${SHARED}/locales/${language}/common.json`, own].map((file) => JSON.parse(read(file)));
-    writeFileSync(`dist/${own}`, JSON.stringify(merge(...catalogues)));
+    const [common, own] = [SHARED, `nodes/${name}`].map((folder) => `${folder}/locales/${language}`);
+    const catalogues = [`${common}/common.json`, `${own}/${name}.json`].map((file) => JSON.parse(read(file)));
+    mkdirSync(`dist/${own}`, { recursive: true });
+    writeFileSync(`dist/${own}/${name}.json`, JSON.stringify(merge(...catalogues)));
+    const help = `${own}/${name}.html`;
+    if (existsSync(help)) writeFileSync(`dist/${help}`, withParts(help, 'input', `${common}/inputs`));
   }
 }
 

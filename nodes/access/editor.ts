@@ -1,4 +1,4 @@
-import type { Strength } from '../../src/access/model/entries';
+import type { Strength } from '../../src/core/card';
 import { choice, door, DOOR_COLOR, flowNode, integer, text } from '../editor';
 
 RED.nodes.registerType(

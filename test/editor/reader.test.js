@@ -114,7 +114,7 @@ describeInBrowser("the reader's form, under httpAdminRoot and adminAuth", (openE
 
   it('tells a read-only user that the checks are not theirs to run', async () => {
     const editor = await openReader({}, { user: 'viewer' });
-    assert.match(await runDoctor(editor), /could not run: You do not have permission|could not run: You must be/);
+    assert.match(await runDoctor(editor), /could not run: Not authorized/);
     assert.match(editor.errors.pop(), /401/);
   });
 });

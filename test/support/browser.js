@@ -134,11 +134,12 @@ function describeInBrowser(title, body) {
       browser = await require('playwright-core').chromium.launch({ executablePath, args: FLAGS });
     });
     after(() => browser?.close());
-    afterEach(async () => {
+    afterEach(async function () {
       const used = editors.splice(0);
       const errors = used.flatMap((editor) => editor.errors);
       await Promise.all(used.map((editor) => editor.page.close()));
-      assert.deepEqual(errors, []);
+      // A hook that throws would end the whole suite; this fails only the test.
+      if (errors.length > 0) this.test.error(new Error(`The editor logged errors:\n${errors.join('\n')}`));
     });
 
     body(async (nodeRed, { language = 'en-US', user = 'admin', viewport = { width: 1440, height: 1000 } } = {}) => {
