@@ -12,9 +12,9 @@ import {
   timerValues,
 } from './exchange';
 import { type ClassicLogin, type Frame, type Outcome, type Radio, RadioError } from './radio';
-import { Field, fifoReads, Register, write } from './registers';
+import { ErrorBit, Field, fifoReads, Register, write } from './registers';
 import { passesSelfTest } from './self-test';
-import { FIELD_SETTLE_MS, gainStep, holdsSettings, resetChip } from './setup';
+import { antennaFailure, FIELD_SETTLE_MS, gainStep, holdsSettings, resetChip } from './setup';
 
 export interface ChipCounters {
   frames: number;
@@ -69,6 +69,8 @@ export class Mfrc522 implements Radio {
     this.counters.recoveries++;
     await this.reset();
     await this.setField(fieldOn);
+    // The antenna's current can make a weak supply reset the chip every time.
+    if (fieldOn && !(await holdsSettings(this.bus, true))) throw antennaFailure();
     return true;
   }
 
@@ -189,10 +191,10 @@ export class Mfrc522 implements Radio {
     return this.checked(results[results.length - 1]);
   }
 
-  /** Every look also reads the antenna register, which a reset, overheating or a loose wire changes. */
+  /** Every look also reads the antenna register, which a reset or a loose wire changes. */
   private checked(bytes: Buffer): Look {
     const look = parseLook(bytes);
-    if (look.txControl !== Field.On) throw new Glitch();
+    if (look.txControl !== Field.On || look.errors & ErrorBit.Temperature) throw new Glitch();
     return look;
   }
 

@@ -27,7 +27,14 @@ export const Command = { Idle: 0x0, Mem: 0x1, CalcCrc: 0x3, Transceive: 0xc, MfA
 
 export const Irq = { All: 0x7f, Rx: 0x20, Idle: 0x10, Timer: 0x01 } as const;
 
-export const ErrorBit = { Write: 0x80, Overflow: 0x10, Collision: 0x08, Parity: 0x02, Protocol: 0x01 } as const;
+export const ErrorBit = {
+  Write: 0x80,
+  Temperature: 0x40,
+  Overflow: 0x10,
+  Collision: 0x08,
+  Parity: 0x02,
+  Protocol: 0x01,
+} as const;
 
 export const Bit = {
   PowerDown: 0x10,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Bus } from '../bus/bus';
 import { range } from '../core/bytes';
-import { Bit, Command, Field, FIFO_BYTES, fifoReads, Register, write } from './registers';
+import { Bit, Command, FIFO_BYTES, fifoReads, Register, write } from './registers';
 
 const CHIP_NAMES = new Map([
   [0x90, 'MFRC522 version 0.0'],
@@ -28,7 +28,6 @@ const SELF_TEST_DIGESTS = new Map([
 const MEM_BYTES = 25;
 const ENABLE_SELF_TEST = 0x09;
 const SELF_TEST_US = 10_000;
-const ANTENNA_TEST_US = 20_000;
 
 /** Undefined for a version byte that nobody has reported. */
 export const chipName = (version: number): string | undefined => CHIP_NAMES.get(version);
@@ -65,15 +64,4 @@ export async function testLink(bus: Bus): Promise<{ sent: number; damaged: numbe
     damaged += data.filter((byte, i) => byte !== back[i]).length;
   }
   return { sent: rounds * FIFO_BYTES, damaged };
-}
-
-/** The drivers go off again if the chip overheats, or if their current makes a weak supply reset it. */
-export async function drivesAntenna(bus: Bus): Promise<boolean> {
-  const [[txControl]] = await bus.run([
-    write(Register.TxControl, Field.On),
-    { pauseUs: ANTENNA_TEST_US },
-    { read: [Register.TxControl] },
-    write(Register.TxControl, Field.Off),
-  ]);
-  return txControl === Field.On;
 }

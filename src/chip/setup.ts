@@ -2,7 +2,7 @@ import { offline } from '../bus/addon';
 import type { Bus, BusStep } from '../bus/bus';
 import { type Clock, sleep } from '../core/clock';
 import { messageOf, type Rc522Error } from '../core/errors';
-import { Bit, Command, Field, Register, RF_CONFIG_BY_GAIN_DB, TIMER_PRESCALER, write } from './registers';
+import { Bit, Command, ErrorBit, Field, Register, RF_CONFIG_BY_GAIN_DB, TIMER_PRESCALER, write } from './registers';
 
 /** Cards need 5 ms to power up in a new field, and as long without one to forget their state (ISO 14443-3 5.1). */
 export const FIELD_SETTLE_MS = 5.1;
@@ -10,13 +10,15 @@ export const FIELD_SETTLE_MS = 5.1;
 /** The data sheet gives no limit for the crystal's start. Drivers commonly wait 50 ms, and some clones need more. */
 const START_LIMIT_MS = 500;
 const START_POLL_MS = 5;
+const ANTENNA_TEST_US = 20_000;
 
-const WITNESSES = [Register.Command, Register.TxAsk, Register.TMode, Register.TxControl];
+const WITNESSES = [Register.Command, Register.TxAsk, Register.TMode, Register.TxControl, Register.Error];
 
 /** The gain is no witness, because some clones ignore it. */
-function isSetUp([command, txAsk, timerMode, txControl]: Buffer, fieldOn: boolean): boolean {
+function isSetUp([command, txAsk, timerMode, txControl, errors]: Buffer, fieldOn: boolean): boolean {
   return (
     !(command & Bit.PowerDown) &&
+    !(fieldOn && errors & ErrorBit.Temperature) &&
     txAsk === Bit.Force100Ask &&
     (timerMode & 0xf0) === Bit.TimerAuto &&
     txControl === (fieldOn ? Field.On : Field.Off)
@@ -59,6 +61,20 @@ function explain(seen: unknown): Rc522Error {
     'The chip does not keep its settings.',
     'Check MOSI and MISO, use shorter wires, or choose a slower clock such as 1000000.',
   );
+}
+
+export const antennaFailure = (): Rc522Error =>
+  offline(
+    'The antenna does not stay on.',
+    'Check that the 3.3 V supply gives 150 mA through short wires, and that the chip is not hot.',
+  );
+
+/** The drivers go off again if the chip overheats, or if their current makes a weak supply reset it. */
+export async function checkAntenna(bus: Bus): Promise<void> {
+  await bus.run([write(Register.TxControl, Field.On), { pauseUs: ANTENNA_TEST_US }]);
+  const staysOn = await holdsSettings(bus, true);
+  await bus.run([write(Register.TxControl, Field.Off)]);
+  if (!staysOn) throw antennaFailure();
 }
 
 export const gainStep = (gainDb: number): BusStep => write(Register.RfConfig, RF_CONFIG_BY_GAIN_DB.get(gainDb) ?? 0x48);

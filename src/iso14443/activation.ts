@@ -39,7 +39,6 @@ function selectFrame(level: number, part: Buffer): Frame {
 async function resolveLevel(radio: Radio, level: number): Promise<Buffer> {
   const part = Buffer.alloc(5);
   let knownBits = 0;
-  let guessed = false;
   while (knownBits <= LEVEL_BITS) {
     const [wholeBytes, spareBits] = [knownBits >> 3, knownBits & 7];
     const prefix = part.subarray(0, Math.ceil(knownBits / 8));
@@ -54,29 +53,24 @@ async function resolveLevel(radio: Radio, level: number): Promise<Buffer> {
       if (xorOf(part) !== 0) break;
       return part.subarray(0, 4);
     }
-    if (outcome.kind === 'timeout' && guessed) {
-      part[(knownBits - 1) >> 3] ^= 1 << ((knownBits - 1) & 7);
-      guessed = false;
-      continue;
-    }
     if (!outcome.collision) throw outcome;
 
     // Sources disagree on what the chip's collision position counts once some bits were sent, so it is trusted only
-    // when none were. After that the prefix grows by one bit: the one received, or the other if no card has it.
+    // when none were. After that the prefix grows by one bit: the next one received, which either
+    // all cards share, or is the one in dispute, where both values lead to a card.
     const { data: received, position } = outcome.collision;
     const agreedBits = knownBits === 0 && position ? position - 1 : knownBits;
     for (let bit = knownBits; bit <= agreedBits; bit++) {
       part[bit >> 3] |= (received[(bit >> 3) - wholeBytes] ?? 0) & (1 << (bit & 7));
     }
     knownBits = agreedBits + 1;
-    guessed = true;
   }
   throw new RadioError('damaged');
 }
 
-/** Selects one card. Gives undefined if none answers. */
-export async function selectAny(radio: Radio, haltedToo: boolean): Promise<Selection | undefined> {
-  const woken = await radio.transceive(haltedToo ? WAKE_UP : REQUEST);
+/** Selects one card that is not halted. Gives undefined if none answers. */
+export async function selectAny(radio: Radio): Promise<Selection | undefined> {
+  const woken = await radio.transceive(REQUEST);
   if (woken instanceof RadioError && woken.kind === 'timeout') return undefined;
   const atqa = woken instanceof RadioError || woken.data.length !== 2 ? undefined : woken.data.readUInt16LE();
 

@@ -4,8 +4,8 @@ import { loadAddon, offline, openFailure } from '../bus/addon';
 import type { Bus } from '../bus/bus';
 import { otherUserOf } from '../bus/devices';
 import { SpiBus } from '../bus/spi';
-import { chipName, drivesAntenna, passesSelfTest, testLink } from '../chip/self-test';
-import { resetChip } from '../chip/setup';
+import { chipName, passesSelfTest, testLink } from '../chip/self-test';
+import { checkAntenna, resetChip } from '../chip/setup';
 import { range, toHex } from '../core/bytes';
 import type { Card } from '../core/card';
 import { systemClock } from '../core/clock';
@@ -131,11 +131,8 @@ const CHECKS: Record<string, (patient: Patient) => Promise<Finding> | Finding> =
     return warn('The chip fails its self-test, as many working clones do.', 'Nothing, if it reads cards.');
   },
   async antenna(patient) {
-    if (await withChip(patient, drivesAntenna)) return pass('The antenna driver switches on, and stays on.');
-    throw offline(
-      'The antenna driver does not stay on.',
-      'Check that the 3.3 V supply gives 150 mA, and that the chip is not hot.',
-    );
+    await withChip(patient, checkAntenna);
+    return pass('The antenna driver switches on, and stays on.');
   },
   async card({ settings, simulator, cardWaitMs }) {
     const reader = new Reader({ ...settings, resetPin: '' }, { simulator });

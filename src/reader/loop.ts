@@ -115,7 +115,11 @@ export class Loop {
   }
 
   private async connect(): Promise<Mfrc522> {
-    this.chip = await this.parts.hardware.connect();
+    const chip = await this.parts.hardware.connect();
+    // A reader is not called online until its antenna stays on.
+    await chip.setField(!this.isPaused);
+    await chip.heal();
+    this.chip = chip;
     this.refreshAtMs = this.parts.clock.now() + REFRESH_INTERVAL_MS;
     return this.chip;
   }

@@ -38,6 +38,7 @@ export class Presence {
   private readonly entries = new Map<string, Entry>();
   /** The last search ended on something that answers but cannot be selected. */
   heardStranger = false;
+  private hasForgotten = false;
 
   constructor(
     private readonly readerName: string,
@@ -59,18 +60,29 @@ export class Presence {
     return [...this.entries.values()].some(({ guest, failedAttempts }) => !guest || failedAttempts > 0);
   }
 
+  /** Whether a card would lose something, its UID or its state, if the field went off for a moment. */
+  get needsPower(): boolean {
+    return this.guests.some(({ card, session }) => card.randomUid || session.inConversation);
+  }
+
   find(uid: string): Guest | undefined {
     return this.entries.get(uid)?.guest;
   }
 
   /** Finds new cards. With none around, this is a single frame. */
   async search(radio: Radio): Promise<void> {
+    if (this.hasForgotten && !this.needsPower) {
+      // A card that was given up wrongly is still halted, and would stay unseen. Losing power wakes it.
+      this.hasForgotten = false;
+      await radio.setField(false);
+      await radio.setField(true);
+    }
     let errors = 0;
     let mayBeAwake = false;
     for (let round = 0; round < MAX_SEARCH_ROUNDS && errors < MAX_SEARCH_ERRORS; round++) {
       let selection: Selection | undefined;
       try {
-        selection = await selectAny(radio, this.entries.size === 0);
+        selection = await selectAny(radio);
       } catch (error) {
         if (!(error instanceof RadioError || error instanceof Refusal)) throw error;
         // No HLTA here: it would silence a card whose SAK was lost. The next request only sends it back to idle.
@@ -105,6 +117,7 @@ export class Presence {
   forget(uid: string): void {
     const guest = this.find(uid);
     this.entries.delete(uid);
+    this.hasForgotten = true;
     if (guest) this.report('removed', guest.card);
   }
 

@@ -108,7 +108,7 @@ export class Reader extends EventEmitter<ReaderEvents> {
       simulator: this.simulator,
       counters: this.counters,
       warn: (message) => this.announce(() => this.emit('warning', message)),
-      needsPower: () => presence.guests.some(({ card, session }) => card.randomUid || session.inConversation),
+      needsPower: () => presence.needsPower,
     });
     this.loop = new Loop({
       settings,
