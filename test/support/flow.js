@@ -3,6 +3,9 @@ const manifest = require('../../package.json');
 
 helper.init(require.resolve('node-red'));
 
+/** Node-RED takes a node that has no position for a config node. */
+const onTab = (node) => ({ z: 'tab', ...(node.wires && { x: 0, y: 0 }), ...node });
+
 const coreNode = (file) => require(`@node-red/nodes/core/${file}`);
 
 /**
@@ -14,7 +17,7 @@ async function loadFlow(nodes, credentials = {}, extraNodes = []) {
   const ours = Object.entries(manifest['node-red'].nodes)
     .filter(([type]) => types.has(type))
     .map(([, file]) => require(`../../${file}`));
-  const flow = [{ id: 'tab', type: 'tab' }, ...nodes.map((node) => ({ z: 'tab', ...node }))];
+  const flow = [{ id: 'tab', type: 'tab' }, ...nodes.map(onTab)];
   const core = ['common/25-catch.js', 'common/24-complete.js', ...extraNodes].map(coreNode);
   await helper.load([...ours, ...core], flow, credentials);
 }
@@ -38,4 +41,4 @@ async function until(check, what = String(check), limitMs = 15000) {
   }
 }
 
-module.exports = { helper, loadFlow, inbox, until };
+module.exports = { helper, loadFlow, onTab, inbox, until };
