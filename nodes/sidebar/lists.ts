@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import type { Request } from 'express';
+import type { NodeAPI } from 'node-red';
+import type { AccessList } from '../../src/access/access-list';
+import { DATE_ORDERS } from '../../src/access/model/calendar';
+import { nameKey, readPatch } from '../../src/access/model/entries';
+import { UID_SPELLINGS } from '../../src/access/model/uids';
+import { badInput } from '../../src/access/refusals';
+import { hasCode, Rc522Error } from '../../src/core/errors';
+import { toChoice, toInteger } from '../../src/core/input';
+import { accessListOf, textSetting } from '../access-list/list-node';
+import { bodyOf, fileOf } from '../admin/requests';
+import { type ListAction, type ListView, PAGE_SIZE } from './api';
+
+const LOG_ENTRIES = 50;
+const MAX_ROW_ERRORS = 100;
+
+type Versions = Pick<ListView, 'cardsVersion' | 'logVersion'>;
+
+const watched = new WeakMap<AccessList, Versions>();
+
+function watch(list: AccessList): Versions {
+  const versions = { cardsVersion: randomUUID(), logVersion: randomUUID() };
+  list.on('change', () => (versions.cardsVersion = randomUUID()));
+  list.on('log', () => (versions.logVersion = randomUUID()));
+  watched.set(list, versions);
+  return versions;
+}
+
+/** Lets the tab see that nothing has changed without a search. */
+export function versionsOf(RED: NodeAPI, id: string): Versions {
+  try {
+    const list = accessListOf(RED, id);
+    return watched.get(list) ?? watch(list);
+  } catch {
+    // The tab gets the cause when it asks for this list's cards.
+    return {};
+  }
+}
+
+/** Who the log names for a change. */
+function authorOf(request: Request): { by: string } {
+  return { by: (request as { user?: { username?: string } }).user?.username ?? 'editor' };
+}
+
+async function isListed(list: AccessList, entry: unknown): Promise<boolean> {
+  const patch = readPatch(entry);
+  if ('uid' in patch) return (await list.judge({ uid: patch.uid })).card !== undefined;
+  const { groups } = await list.search({ limit: 0 });
+  return groups.some(({ group }) => nameKey(group) === nameKey(patch.group));
+}
+
+function withFewerRows(error: unknown): never {
+  const errors = hasCode(error, 'BAD_INPUT') && error.details?.errors;
+  if (!Array.isArray(errors)) throw error;
+  const details = { errors: errors.slice(0, MAX_ROW_ERRORS), errorCount: errors.length };
+  throw new Rc522Error('BAD_INPUT', (error as Error).message, details);
+}
+
+const ACTIONS: Record<ListAction, (list: AccessList, request: Request) => Promise<object>> = {
+  cards: (list, { query }) =>
+    list.search({
+      text: textSetting(query.text),
+      offset: toInteger(query.offset, 'offset', 0, Number.MAX_SAFE_INTEGER),
+      limit: PAGE_SIZE,
+    }),
+
+  log: (list) => list.queryLog({ limit: LOG_ENTRIES }),
+
+  export: async (list) => ({ csv: await list.export() }),
+
+  /** A new holder must not quietly inherit another's card. */
+  async add(list, request) {
+    const entry = bodyOf(request);
+    if (await isListed(list, entry)) throw badInput('This is already in the list. Search for it, and edit it there.');
+    return list.add(entry, authorOf(request));
+  },
+
+  /** A form that was left open must not bring back a deleted card. */
+  async change(list, request) {
+    const entry = bodyOf(request);
+    if (!(await isListed(list, entry))) throw badInput('This is no longer in the list. Add it again if you need it.');
+    return list.add(entry, authorOf(request));
+  },
+
+  remove: async (list, request) => ({ removed: await list.remove(bodyOf(request), authorOf(request)) }),
+
+  async import(list, request) {
+    const file = await fileOf(request);
+    const { query } = request;
+    const options = {
+      uidFormat: toChoice(query.uidFormat, 'uidFormat', UID_SPELLINGS),
+      dateOrder: toChoice(query.dateOrder, 'dateOrder', DATE_ORDERS),
+      encoding: textSetting(query.encoding),
+    };
+    return list.import(file, { ...options, ...authorOf(request) }).catch(withFewerRows);
+  },
+};
+
+export function act(RED: NodeAPI, name: ListAction, request: Request): Promise<object> {
+  return ACTIONS[name](accessListOf(RED, request.params.id), request);
+}

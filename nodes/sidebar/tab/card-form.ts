@@ -1,0 +1,90 @@
+import type { CardEntry } from '../../../src/access/model/entries';
+import type { Card } from '../../../src/core/card';
+import { element } from '../../editor';
+import { entryForm, type FormContext, type FormPart, input, limitsPart, valueOrNull } from './entry-form';
+import { checkbox, field, notifyOf, select, t, tickBox, valueOf, warning } from './widgets';
+
+/** Fills in the UID of the next card that is not listed. Once there is a UID, no passer-by's tap replaces it. */
+function fillByTapping({ taps, client }: FormContext, uid: JQuery, onFilled: () => void): JQuery {
+  const status = warning().attr('role', 'status');
+  const isWaiting = (): boolean => valueOf(uid) === '';
+
+  async function take(card: Card): Promise<void> {
+    const listed = (await client.search(card.uid)).cards.find((entry) => entry.uid === card.uid);
+    if (!isWaiting()) return;
+    if (card.randomUid) status.text(t('form.randomUid'));
+    else if (listed) status.text(t('form.known', { name: listed.name || listed.uid }));
+    else {
+      taps.stop();
+      uid.val(card.uid);
+      status.text(t('form.tapped', { type: t(`type.${card.type}`), reader: card.reader }));
+      onFilled();
+    }
+  }
+
+  function follow(): void {
+    status.text(isWaiting() ? t('form.tap') : '');
+    if (isWaiting()) taps.listen((card) => void take(card).catch(notifyOf));
+    else taps.stop();
+  }
+
+  uid.on('input', follow);
+  follow();
+  return status;
+}
+
+function holderPart(context: FormContext, card?: CardEntry, newUid?: string): FormPart {
+  const uid = input(card?.uid ?? newUid).prop({ required: true, readOnly: card !== undefined });
+  const name = input(card?.name);
+  const moveOn = (): void => {
+    if (uid.is(':focus')) name.trigger('focus');
+  };
+  return {
+    rows: [card ? undefined : fillByTapping(context, uid, moveOn), field('UID', uid), field(t('label.name'), name)],
+    read: () => ({ uid: valueOf(uid), name: valueOrNull(name) }),
+  };
+}
+
+function groupsPart(all: string[], chosen: string[] = []): FormPart {
+  const boxes = all.map((group) => checkbox(chosen.includes(group)));
+  const list = element('div', 'rc522-choices', ...all.map((group, i) => tickBox(group, boxes[i])));
+  const labelled = element('div', 'rc522-field', element('span', '', t('list.groups')), list);
+  return {
+    rows: all.length > 0 ? [labelled.attr({ role: 'group', 'aria-label': t('list.groups') })] : [],
+    read: () => ({ groups: all.filter((_, i) => boxes[i].is(':checked')) }),
+  };
+}
+
+function rulesPart(card?: CardEntry): FormPart {
+  const [validFrom, validUntil] = [card?.validFrom, card?.validUntil].map((day) => input(day, 'date'));
+  const strength = select(['none', 'weak', 'strong'], 'strength').val(card?.strength ?? 'none');
+  const [enabled, admin] = [card?.enabled ?? true, card?.admin ?? false].map(checkbox);
+  return {
+    rows: [
+      field(t('form.validFrom'), validFrom),
+      field(t('form.validUntil'), validUntil),
+      field(t('form.strength'), strength),
+      tickBox(t('form.enabled'), enabled),
+      tickBox(t('form.admin'), admin),
+    ],
+    read: () => ({
+      validFrom: valueOrNull(validFrom),
+      validUntil: valueOrNull(validUntil),
+      strength: valueOf(strength),
+      enabled: enabled.is(':checked'),
+      admin: admin.is(':checked'),
+    }),
+  };
+}
+
+/** The form of a listed card, or of a new one whose UID may be known. */
+export function cardForm(context: FormContext, subject?: CardEntry | string): JQuery {
+  const [card, newUid] = typeof subject === 'string' ? [undefined, subject] : [subject];
+  const parts = [
+    holderPart(context, card, newUid),
+    limitsPart(card),
+    groupsPart(context.groups, card?.groups),
+    rulesPart(card),
+  ];
+  return entryForm(context, t(card ? 'form.card' : 'form.newCard'), parts, card && { uid: card.uid });
+}

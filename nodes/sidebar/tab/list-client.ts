@@ -1,0 +1,38 @@
+import type { SearchResult } from '../../../src/access/access-list';
+import type { ImportReport } from '../../../src/access/files/import';
+import type { LogPage } from '../../../src/access/log-query';
+import { callAdmin } from '../../editor';
+import { upload } from './files';
+
+/** The routes of one access list. */
+export class ListClient {
+  private readonly route: string;
+
+  constructor(
+    id: string,
+    private readonly afterChange: () => Promise<void>,
+  ) {
+    this.route = `lists/${encodeURIComponent(id)}`;
+  }
+
+  search(text: string, offset = 0): Promise<SearchResult> {
+    return callAdmin('GET', `${this.route}/cards?${$.param({ text, offset })}`);
+  }
+
+  log(): Promise<LogPage> {
+    return callAdmin('GET', `${this.route}/log`);
+  }
+
+  export(): Promise<{ csv: string }> {
+    return callAdmin('GET', `${this.route}/export`);
+  }
+
+  async send(action: 'add' | 'change' | 'remove', entry: object): Promise<void> {
+    await callAdmin('POST', `${this.route}/${action}`, entry);
+    await this.afterChange();
+  }
+
+  import(file: File, settings: Record<string, string>): Promise<ImportReport> {
+    return upload(`${this.route}/import?${$.param(settings)}`, file);
+  }
+}

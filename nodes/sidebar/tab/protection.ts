@@ -1,0 +1,66 @@
+import type { KeyType } from '../../../src/cards/classic/access-bits';
+import type { CardInfo } from '../../../src/cards/operations/info';
+import { element } from '../../editor';
+import type { SectorRules } from '../api';
+import { t } from './widgets';
+
+const DATA_GROUPS = 3;
+
+/** Such as "0, 4–7". */
+function spans(numbers: number[]): string {
+  const firsts = numbers.filter((number) => !numbers.includes(number - 1));
+  const lasts = numbers.filter((number) => !numbers.includes(number + 1));
+  return firsts.map((first, i) => (first === lasts[i] ? `${first}` : `${first}–${lasts[i]}`)).join(', ');
+}
+
+const words = (keys: string[]): string => keys.map((key) => t(`conditions.${key}`)).join(t('conditions.comma'));
+
+/** A sentence for each holder of rights, such as "Key A can read, write." */
+function sentences(rights: Record<string, KeyType[]>): string {
+  const holderOf = (right: string): string => rights[right].join('') || 'nobody';
+  const names = Object.keys(rights);
+  return [...new Set(names.map(holderOf))]
+    .map((holder) => t(`conditions.${holder}`, { rights: words(names.filter((name) => holderOf(name) === holder)) }))
+    .join(' ');
+}
+
+const list = (lines: (string | false | undefined)[]): JQuery =>
+  element('ul', 'rc522-conditions', ...lines.map((line) => (line ? element('li', '', line) : undefined)));
+
+function ruleLines(rules: SectorRules['rules']): (string | false)[] {
+  if (!rules) return [t('conditions.noKey')];
+  const data = rules.data.map(({ groups, rights }) => {
+    const which = words(groups.map((group) => `group${group}`));
+    return t(groups.length === DATA_GROUPS ? 'conditions.data' : 'conditions.someData', {
+      which,
+      rule: sentences(rights),
+    });
+  });
+  return [...data, sentences(rules.trailer), rules.keyBReadable && t('conditions.keyBReadable')];
+}
+
+export function sectorConditions(alike: SectorRules[]): JQuery[] {
+  return alike.flatMap(({ sectors, rules }) => [
+    element('strong', '', t(sectors.length > 1 ? 'conditions.sectors' : 'memory.sector', { sector: spans(sectors) })),
+    list(ruleLines(rules)),
+  ]);
+}
+
+function passwordLine({ from, reads }: NonNullable<CardInfo['protection']>): string {
+  if (from === undefined) return t('conditions.passwordHidden');
+  if (from === null) return t('conditions.noPassword');
+  return t(reads ? 'conditions.passwordForAll' : 'conditions.passwordForWrites', { from });
+}
+
+export function tagConditions({ lockedPages, protection }: CardInfo): JQuery[] {
+  if (!lockedPages && !protection) return [];
+  return [
+    list([
+      lockedPages &&
+        t(lockedPages.length > 0 ? 'conditions.locked' : 'conditions.unlocked', { pages: spans(lockedPages) }),
+      protection && passwordLine(protection),
+      Boolean(protection?.attemptLimit) && t('conditions.attemptLimit', { limit: protection?.attemptLimit }),
+      protection?.configLocked && t('conditions.configLocked'),
+    ]),
+  ];
+}
