@@ -12,6 +12,11 @@ function addTab(): void {
   const content = element('div', 'rc522-sidebar');
   let tab: Tab | undefined;
   whileVisible(content, () => (tab ??= new Tab(content)).refresh());
+  // A guest may log in without a reload, and then has other rights.
+  RED.events.on('login', () => {
+    tab = undefined;
+    content.empty();
+  });
   RED.actions.add(SHOW_ACTION, () => {
     RED.sidebar.show(TAB_ID);
     (tab ??= new Tab(content)).focus();

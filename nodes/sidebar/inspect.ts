@@ -1,9 +1,9 @@
-import { SECTORS_BY_TYPE } from '../../src/cards/classic/layout';
 import type { Key } from '../../src/cards/keys';
 import { toHex } from '../../src/core/bytes';
 import type { CardImage } from '../../src/core/card-image';
 import { hasCode, Rc522Error } from '../../src/core/errors';
 import { CARD_FILE_FORMATS, formatCardFile, parseCardFile } from '../../src/formats/card-file';
+import { modelOfType } from '../../src/formats/classic-layout';
 import { parseUid } from '../../src/formats/uid';
 import type { NdefRecord } from '../../src/ndef';
 import type { Reader } from '../../src/reader/reader';
@@ -48,7 +48,7 @@ export async function inspect(reader: Reader, givenUid: unknown, ring?: Key[]): 
   // This format marks each byte that is unknown.
   const dump = await reader.read({ ...options, mode: 'dump', format: 'flipper' }).catch(asFinding);
   const ndef = await reader.read({ ...options, mode: 'ndef' }).catch(asFinding);
-  const isClassic = card.type in SECTORS_BY_TYPE;
+  const isClassic = modelOfType(card.type) !== undefined;
   const info = isClassic ? undefined : (await reader.read({ ...options, mode: 'info' })).payload;
   const found = {
     card,

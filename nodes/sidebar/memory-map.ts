@@ -1,4 +1,10 @@
 import { DIRECTORY_PARTS, directoryVersion, ndefSectorsIn } from '../../src/cards/classic/directory';
+import { decodeValue } from '../../src/cards/classic/value';
+import { TlvArea } from '../../src/cards/tlv';
+import { layoutOf } from '../../src/cards/type2/layout';
+import { chunks, range } from '../../src/core/bytes';
+import type { CardImage } from '../../src/core/card-image';
+import { hasCode } from '../../src/core/errors';
 import {
   BLOCK_BYTES,
   dataBlocksOf,
@@ -7,14 +13,8 @@ import {
   isTrailer,
   sectorOf,
   trailerOf,
-} from '../../src/cards/classic/layout';
-import { decodeValue } from '../../src/cards/classic/value';
-import { TlvArea } from '../../src/cards/tlv';
-import { layoutOf, Page, PAGE_BYTES } from '../../src/cards/type2/layout';
-import { NDEF_MAGIC } from '../../src/cards/type2/ndef';
-import { chunks, range } from '../../src/core/bytes';
-import type { CardImage } from '../../src/core/card-image';
-import { hasCode } from '../../src/core/errors';
+} from '../../src/formats/classic-layout';
+import { NDEF_MAGIC, Page, PAGE_BYTES } from '../../src/formats/tag-layout';
 import type { BlockView, ByteKind } from './api';
 
 /** Page 0 ends in a check byte, and page 2 starts with one and a byte of the maker's (NTAG213/215/216 8.5.1). */
@@ -65,7 +65,7 @@ async function markClassic(map: MemoryMap): Promise<void> {
   const version = directoryVersion(map.blocks[trailerOf(0)][GENERAL_PURPOSE_BYTE]);
   const parts = DIRECTORY_PARTS.slice(0, version).filter(({ sector }) => isOnCard(sector));
   for (const { blocks } of parts) map.mark('system', map.offsetsOf(blocks));
-  const sectors = parts.flatMap((part) => ndefSectorsIn(part, map.bytesOf(part.blocks)));
+  const sectors = parts.flatMap((part) => ndefSectorsIn(part, map.bytesOf(part.blocks)) ?? []);
   await map.markMessage(sectors.filter(isOnCard).flatMap(dataBlocksOf));
 }
 
@@ -74,7 +74,7 @@ async function markTag(map: MemoryMap): Promise<void> {
   if (!layout) return;
   const { pages, userEnd, secrets } = layout;
   map.mark('system', map.offsetsOf([Page.Capabilities, ...range(userEnd, pages - userEnd)]));
-  map.mark('lock', map.offsetsOf([Page.StaticLock, ...(layout.dynamicLockBit ? [userEnd] : [])]));
+  map.mark('lock', map.offsetsOf([Page.StaticLock, ...(layout.lockSpan ? [userEnd] : [])]));
   TAG_HEADER.forEach((kind, offset) => map.mark(kind, [offset]));
   map.kinds.fill('system', secrets * PAGE_BYTES);
   if (map.blocks[Page.Capabilities][0] !== NDEF_MAGIC) return;
@@ -110,7 +110,7 @@ function blockView(map: MemoryMap, block: number): BlockView {
 export async function mapMemory(image: CardImage): Promise<BlockView[]> {
   const map = new MemoryMap(image);
   await (image.family === 'classic' ? markClassic(map) : markTag(map)).catch((error: unknown) => {
-    // A damaged directory or message stays plain data.
+    // A damaged message stays plain data.
     if (!hasCode(error, 'BAD_CARD_DATA')) throw error;
   });
   return map.blocks.map((_, block) => blockView(map, block));

@@ -1,7 +1,6 @@
 import { type Access, decodeAccess, isKeyBReadable, whoMay, whoMayChange } from '../../src/cards/classic/access-bits';
-import { BLOCK_BYTES, SECTORS_BY_TYPE, trailerOf, TrailerPart } from '../../src/cards/classic/layout';
-import { range } from '../../src/core/bytes';
 import type { CardImage } from '../../src/core/card-image';
+import { BLOCK_BYTES, sectorsWithin, trailerOf, TrailerPart } from '../../src/formats/classic-layout';
 import type { SectorRules } from './api';
 
 const DATA_GROUPS = [0, 1, 2];
@@ -24,8 +23,8 @@ function rulesOf(access: Access): SectorRules['rules'] {
 }
 
 /** The access conditions in a Classic dump. An unread trailer is zeros, which are no valid conditions. */
-export function sectorRules({ type, memory }: CardImage): SectorRules[] {
-  const conditions = range(0, SECTORS_BY_TYPE[type] ?? 0).map((sector) =>
+export function sectorRules({ memory }: CardImage): SectorRules[] {
+  const conditions = sectorsWithin(memory.length).map((_, sector) =>
     decodeAccess(memory.subarray(trailerOf(sector) * BLOCK_BYTES).subarray(...TrailerPart.Access)),
   );
   return alike([...conditions.keys()], (sector) => conditions[sector]?.join()).map((sectors) => {

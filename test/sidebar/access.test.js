@@ -37,7 +37,7 @@ describeInBrowser("the sidebar's access list, under httpAdminRoot and adminAuth"
     await sidebar.sees(`Revoked · ${UID}`);
     await tap();
     await sidebar.sees(`${HTML}: denied, revoked`, '.rc522-log');
-    await sidebar.sees('by admin', '.rc522-log');
+    await sidebar.sees('by admin · revoked', '.rc522-log');
     assert.equal(await sidebar.root.locator('img').count(), 0);
     await sidebar.editor.screenshot('sidebar-list', '#red-ui-sidebar');
     await sidebar.page.keyboard.press('Shift+Tab');

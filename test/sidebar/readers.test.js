@@ -16,7 +16,7 @@ describeInBrowser("the sidebar's readers", (openEditor) => {
     const sidebar = await open();
     const { page } = sidebar;
     await sidebar.sees('ready', '[data-reader=door]');
-    await sidebar.sees(/Simulated chip: .*version 92/);
+    await sidebar.sees(/Simulated chip: .*0x92/);
     await sidebar.sees('runs only while a deployed node uses it', '[data-reader=spare]');
     await sidebar.press('Tap: MIFARE Classic 1K');
     await sidebar.sees('The last card');
@@ -57,7 +57,7 @@ describeInBrowser("the sidebar's readers", (openEditor) => {
     await sidebar.choose('Load a card file', await classicFile());
     await sidebar.press('Inspect: C0DE0001');
     await sidebar.sees('withholds some or all of its memory');
-    await sidebar.sees('Data: Key A can read, write, add, subtract.');
+    await sidebar.sees('Data: Key A can read, write, add and subtract.');
     await sidebar.sees('None of the keys opens this.');
     assert.match(await block(0), /^0\sC0 DE 00 01.*\sUS$/);
     assert.match(await block(4), /\sD\s<b>bold<\/b>$/);
@@ -69,7 +69,7 @@ describeInBrowser("the sidebar's readers", (openEditor) => {
     await sidebar.field('Key ring').selectOption('Office keys');
     await sidebar.press('Read');
     await sidebar.sees(SECRET_TEXT);
-    await sidebar.sees('Data: Either key can read. Key B can write. No key can add, subtract.');
+    await sidebar.sees('Data: Either key can read. Key B can write. No key can add or subtract.');
     assert.ok(!(await sidebar.root.innerText()).replaceAll(' ', '').includes(SECRET_KEY));
     const { name, content } = await sidebar.download('Download');
     const { memory } = parseCardFile(content);

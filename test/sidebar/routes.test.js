@@ -1,10 +1,11 @@
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const manifest = require('../../package.json');
+const { encodeNdef } = require('../../dist/src/ndef');
 const { SIMULATED_TYPES } = require('../../dist/src/simulator');
 const { until } = require('../support/flow');
 const { ADMIN_AUTH, START_LIMIT_MS, startNodeRed } = require('../support/node-red');
-const { SECRET_KEY, SECRET_TEXT, UID, call, classicFile, doorFlow } = require('./support');
+const { SECRET_KEY, SECRET_TEXT, UID, call, cardFile, classicFile, doorFlow } = require('./support');
 
 /** Every admin route that a node or plugin of the package adds, so that a new one cannot escape these tests. */
 function allRoutes() {
@@ -119,6 +120,26 @@ describe('the admin routes', function () {
         await call(nodeRed, 'POST', 'readers/door/remove', { uid: held.uid });
         await until(async () => (await present()).length === 0);
       }
+    });
+
+    it('mark the NDEF message of a Classic card, across its trailers', async () => {
+      const text = 'x'.repeat(60);
+      await upload('readers/door/load', await cardFile('classic-1k', [{ mode: 'ndef', payload: text }]));
+      const { blocks, records } = await call(nodeRed, 'POST', 'readers/door/inspect', await arrival());
+      const marked = blocks.flatMap(({ runs }) =>
+        runs.filter(({ kind }) => kind === 'ndef').flatMap(({ bytes }) => bytes),
+      );
+      assert.deepEqual(records, [{ type: 'text, en', content: text }]);
+      assert.deepEqual(Buffer.from(marked), encodeNdef(text));
+      assert.equal(blocks[1].runs[0].kind, 'system');
+    });
+
+    it('read a tag behind a password as far as it allows', async () => {
+      const payload = { password: '5EC2E7C0', protect: 'read-write', from: 8 };
+      await upload('readers/door/load', await cardFile('ntag213', [{ mode: 'keys', payload }], payload.password));
+      const { blocks, needsKey, files } = await call(nodeRed, 'POST', 'readers/door/inspect', await arrival());
+      assert.deepEqual([needsKey, blocks[7].runs[0].kind, blocks[8].runs[0].kind], [true, 'data', 'unknown']);
+      assert.deepEqual(Object.keys(files), ['raw', 'proxmark-json', 'flipper']);
     });
 
     it('say what is wrong with a request', async () => {

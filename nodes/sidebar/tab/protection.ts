@@ -13,15 +13,23 @@ function spans(numbers: number[]): string {
   return firsts.map((first, i) => (first === lasts[i] ? `${first}` : `${first}–${lasts[i]}`)).join(', ');
 }
 
-const words = (keys: string[]): string => keys.map((key) => t(`conditions.${key}`)).join(t('conditions.comma'));
+/** Such as "read, write and add". */
+function words(keys: string[], conjunction = 'and'): string {
+  const [last, ...others] = keys.map((key) => t(`conditions.${key}`)).reverse();
+  return others.length > 0
+    ? others.reverse().join(t('conditions.comma')) + t(`conditions.${conjunction}`) + last
+    : last;
+}
 
-/** A sentence for each holder of rights, such as "Key A can read, write." */
+/** A sentence for each holder of rights, such as "Key A can read and write." */
 function sentences(rights: Record<string, KeyType[]>): string {
   const holderOf = (right: string): string => rights[right].join('') || 'nobody';
   const names = Object.keys(rights);
-  return [...new Set(names.map(holderOf))]
-    .map((holder) => t(`conditions.${holder}`, { rights: words(names.filter((name) => holderOf(name) === holder)) }))
-    .join(' ');
+  const sentence = (holder: string): string => {
+    const held = names.filter((name) => holderOf(name) === holder);
+    return t(`conditions.${holder}`, { rights: words(held, holder === 'nobody' ? 'or' : 'and') });
+  };
+  return [...new Set(names.map(holderOf))].map(sentence).join(' ');
 }
 
 const list = (lines: (string | false | undefined)[]): JQuery =>
