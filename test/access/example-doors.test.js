@@ -11,6 +11,7 @@ describe('the example flows for one site', () => {
     const door = readExample('Door with enrolment');
     await runExamples([door], newDirectory());
     const [relay, alert, enrolment, log, errors] = ['Relay', 'Alert', 'Enrolment', 'Log', 'Errors'].map(door.watch);
+    assert.equal((await relay.next()).payload, 0);
     door.click('1. Load the cards');
     door.click('2. Tap Ada');
     const opened = await relay.next();

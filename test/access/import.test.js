@@ -111,7 +111,8 @@ describe('import and export', () => {
     this.timeout(120_000);
     const list = newList();
     await refused(list.import(Buffer.alloc(20 * 1024 * 1024 + 1, 'a')), 'TOO_LARGE', /20 MB/);
-    await refused(list.import(`UID\n${'11223344\n'.repeat(1_000_000)}`), 'TOO_LARGE', /50000 cards/);
+    await refused(list.import(`UID\n${'11223344\n'.repeat(50_001)}`), 'TOO_LARGE', /50000 cards/);
+    await refused(list.import(`[${'{},'.repeat(1_000_000)}`), 'TOO_LARGE', /50000 cards/);
     await refused(list.import(`UID${','.repeat(1_000_000)}`), 'TOO_LARGE', /line/);
     assert.equal((await list.import(manyCards(50_000))).added, 50_000);
     await refused(list.add({ uid: '11223344' }), 'TOO_LARGE');

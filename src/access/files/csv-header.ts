@@ -1,3 +1,4 @@
+import { Rc522Error } from '../../core/errors';
 import { badInput, quote } from '../refusals';
 import type { Column } from './cells';
 
@@ -26,9 +27,15 @@ const HEADINGS = new Map(
 const LIKE_A_RULE = /vali|g[uü]ltig|expir|until|hour|door|group|streng|enabl|disabl|activ|block|revok|status/;
 
 const DELIMITERS = [',', ';', '\t', '|'];
-export const MAX_TITLE_ROWS = 50;
+const MAX_TITLE_ROWS = 50;
+const MAX_LINE_LENGTH = 50_000;
 
 const lettersOf = (cell: string): string => cell.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+
+export function refuseLongLine(line: string): void {
+  if (line.length <= MAX_LINE_LENGTH) return;
+  throw new Rc522Error('TOO_LARGE', `A line has over ${MAX_LINE_LENGTH} characters. Is this a list of cards?`);
+}
 
 /** Finds the line that names the most columns, one of them the UID, and what separates them. */
 export function findHeader(text: string): { offset: number; rowsAbove: number; delimiter: string } {
@@ -36,6 +43,7 @@ export function findHeader(text: string): { offset: number; rowsAbove: number; d
   let mostColumns = 0;
   let rowsAbove = 0;
   for (const { 0: line, index: offset } of text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
+    refuseLongLine(line);
     for (const delimiter of DELIMITERS) {
       const headings = line.split(delimiter).flatMap((cell) => HEADINGS.get(lettersOf(cell)) ?? []);
       const columns = headings.includes('uid') ? new Set(headings).size : 0;

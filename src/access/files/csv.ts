@@ -7,12 +7,12 @@ import { refuseRounded } from '../model/uids';
 import { badInput } from '../refusals';
 import { inSlices } from '../slices';
 import { GROUP_ROW, NO_LIMIT, unguardCell } from './cells';
-import { findHeader, type Heading, MAX_TITLE_ROWS, readHeader } from './csv-header';
+import { findHeader, type Heading, refuseLongLine, readHeader } from './csv-header';
 import type { Table } from './table';
 
+const SPREADSHEET_ROWS = 2 ** 20;
 const CHUNK_BYTES = 8192;
-const MAX_LINE_LENGTH = 50_000;
-const MAX_ROWS = MAX_CARDS + MAX_GROUPS + MAX_TITLE_ROWS;
+const GROUP_CELL = new RegExp(`(^|[,;|\\t])[" ]*${GROUP_ROW}[" ]*([,;|\\t]|$)`, 'i');
 
 interface Cells {
   row: number;
@@ -20,22 +20,24 @@ interface Cells {
 }
 
 /**
- * Refuses what is too large before the parser has to work through it. Gives the text with its rows of bare separators
- * emptied, as a spreadsheet can save a million of them.
+ * Takes the text from its header on, and refuses what is too large before the parser has to work through it. Gives it
+ * with its rows of bare separators emptied, as a spreadsheet can save a million of them.
  */
 async function checkLines(text: string): Promise<string> {
   const parts: string[] = [];
-  let filled = 0;
+  const rows = { cards: 0, groups: 0 };
   let start = 0;
   await inSlices(text.matchAll(/[^\r\n]+/g), ({ 0: line, index }) => {
-    if (line.length > MAX_LINE_LENGTH) {
-      throw new Rc522Error('TOO_LARGE', `A line has over ${MAX_LINE_LENGTH} characters. Is this a list of cards?`);
-    }
+    refuseLongLine(line);
+    if (index === 0) return;
     if (/[^\s,;|]/.test(line)) {
-      if (++filled > MAX_ROWS) throw tooManyCards();
+      rows[GROUP_CELL.test(line) ? 'groups' : 'cards']++;
+      if (rows.cards > MAX_CARDS || rows.cards + rows.groups > MAX_CARDS + MAX_GROUPS) throw tooManyCards();
       return;
     }
-    parts.push(text.slice(start, index));
+    if (parts.push(text.slice(start, index)) > SPREADSHEET_ROWS) {
+      throw new Rc522Error('TOO_LARGE', 'The file has over a million empty rows. Delete them.');
+    }
     start = index + line.length;
   });
   return parts.join('') + text.slice(start);
@@ -87,9 +89,9 @@ function readRow(cells: string[], headings: (Heading | undefined)[]): unknown {
 }
 
 export async function readCsv(file: string): Promise<Table> {
-  const text = await checkLines(file);
-  const { offset, rowsAbove, delimiter } = findHeader(text);
-  const [header, ...body] = await parseCells(text.slice(offset).trimEnd(), delimiter, rowsAbove);
+  const { offset, rowsAbove, delimiter } = findHeader(file);
+  const text = await checkLines(file.slice(offset));
+  const [header, ...body] = await parseCells(text.trimEnd(), delimiter, rowsAbove);
   const warnings: string[] = [];
   const headings = readHeader(header.cells.slice(0, header.cells.findLastIndex(Boolean) + 1), warnings);
   return { rows: body.map(({ row, cells }) => ({ row, read: () => readRow(cells, headings) })), warnings };

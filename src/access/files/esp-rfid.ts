@@ -1,5 +1,6 @@
 import { isBlank, isRecord, toInteger } from '../../core/input';
 import { addDays, type WallClock } from '../model/calendar';
+import { MAX_CARDS, tooManyCards } from '../model/list';
 import { LOSSY_PREFIX, readUid } from '../model/uids';
 import { badInput } from '../refusals';
 import type { Table } from './table';
@@ -43,6 +44,7 @@ function readUser(user: unknown, clock: WallClock): unknown {
 export function readEspRfid(backup: Record<string, unknown>, clock: WallClock): Table {
   const users = backup.list;
   if (!Array.isArray(users)) throw badInput('This esp-rfid backup has no list of users. Make the backup again.');
+  if (users.length > MAX_CARDS) throw tooManyCards();
   const hasPins = users.some((user) => isRecord(user) && !isBlank(user.pincode));
   return {
     rows: users.map((user, i) => ({ row: i + 1, read: () => readUser(user, clock) })),

@@ -1,7 +1,15 @@
 import { hasCode, Rc522Error } from '../../core/errors';
 import { isRecord } from '../../core/input';
 import type { WallClock } from '../model/calendar';
-import { type CardEntry, type GroupEntry, nameKey, type Patch, readPatch, type Spelling } from '../model/entries';
+import {
+  type CardEntry,
+  type GroupEntry,
+  isGroup,
+  nameKey,
+  type Patch,
+  readPatch,
+  type Spelling,
+} from '../model/entries';
 import { type List, MAX_CARDS, MAX_GROUPS, type Outcome, tooManyCards } from '../model/list';
 import { isLossy, lossySpelling } from '../model/uids';
 import { badInput, tryJson } from '../refusals';
@@ -12,6 +20,8 @@ import { isEspRfidBackup, readEspRfid } from './esp-rfid';
 import type { Table } from './table';
 
 const MAX_FILE_MB = 20;
+/** Each card is an object with up to two arrays. */
+const MAX_JSON_CONTAINERS = 3 * (MAX_CARDS + MAX_GROUPS);
 const ERRORS_IN_MESSAGE = 3;
 const ROWS_IN_WARNING = 10;
 const LIMITS = ['validFrom', 'validUntil', 'hours', 'doors', 'groups'] as const;
@@ -40,8 +50,18 @@ function tableOfValue(value: unknown, clock: WallClock): Table {
   if (isEspRfidBackup(value)) return readEspRfid(value, clock);
   if (!Array.isArray(value)) throw badInput('Import takes a CSV file, an esp-rfid user backup, or an array of cards.');
   if (value.length > MAX_CARDS + MAX_GROUPS) throw tooManyCards();
+  if (value.filter((entry) => !isRecord(entry) || !isGroup(entry)).length > MAX_CARDS) throw tooManyCards();
   const read = (entry: unknown): unknown => (typeof entry === 'string' ? { uid: entry } : entry);
   return { rows: value.map((entry, i) => ({ row: i + 1, read: () => read(entry) })), warnings: [] };
+}
+
+function parseJson(text: string): unknown {
+  // Parsing cannot be done in slices, and millions of objects would take seconds.
+  const openings = /[{[]/g;
+  for (let count = 0; openings.test(text); count++) if (count > MAX_JSON_CONTAINERS) throw tooManyCards();
+  const value = tryJson(text);
+  if (value === undefined) throw badInput('The file is damaged or incomplete JSON. Make the backup again.');
+  return value;
 }
 
 async function tableOf(file: unknown, encoding: string | undefined, clock: WallClock): Promise<Table> {
@@ -54,9 +74,7 @@ async function tableOf(file: unknown, encoding: string | undefined, clock: WallC
   }
   const { text, warnings } = decodeFile(file, encoding);
   const isJson = /^\s*(\{|\[\s*[{"\]])/.test(text);
-  const value = isJson ? tryJson(text) : undefined;
-  if (isJson && value === undefined) throw badInput('The file is damaged or incomplete JSON. Make the backup again.');
-  const table = isJson ? tableOfValue(value, clock) : await readCsv(text);
+  const table = isJson ? tableOfValue(parseJson(text), clock) : await readCsv(text);
   return { ...table, warnings: [...warnings, ...table.warnings] };
 }
 
@@ -72,7 +90,6 @@ function noteFault(errors: RowError[], row: number, work: () => void): void {
 /** Checks all that can be checked without the list. */
 export async function readImport(file: unknown, options: ImportOptions, clock: WallClock): Promise<CheckedTable> {
   const { rows, warnings, spelling = options } = await tableOf(file, options.encoding, clock);
-  if (rows.length > MAX_CARDS + MAX_GROUPS) throw tooManyCards();
   const unique = new Map<string, { row: number; patch: Patch }>();
   const errors: RowError[] = [];
   let bareNumbers = 0;
