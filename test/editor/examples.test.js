@@ -53,8 +53,19 @@ async function importExample({ page }, file) {
   await page.waitForFunction(() => RED.nodes.dirty());
 }
 
-function disable({ page }, ids) {
-  return page.evaluate((all) => all.forEach((id) => (RED.nodes.node(id).d = true)), ids);
+/** Disables the nodes, and sends what was meant for them to the debug sidebar. */
+function disconnect({ page }, ids) {
+  return page.evaluate((disabled) => {
+    for (const node of disabled.map((id) => RED.nodes.node(id))) {
+      node.d = true;
+      const links = RED.nodes.filterLinks({ target: node });
+      if (links.length === 0) continue;
+      const { z, x, y } = node;
+      const debug = { id: RED.nodes.id(), type: 'debug', name: 'not sent', active: true, z, x: x + 250, y, wires: [] };
+      const [target] = RED.nodes.import([{ ...debug, tosidebar: true }]).nodes;
+      for (const { source, sourcePort } of links) RED.nodes.addLink({ source, sourcePort, target });
+    }
+  }, ids);
 }
 
 /** An import brings no secrets, so an example that issues cards asks for this first. */
@@ -88,7 +99,9 @@ function errorsShown({ page }, nodes) {
 /** The labels of the nodes that cover each other on the tab that is showing. */
 function overlaps({ page }) {
   return page.evaluate(() => {
+    RED.view.redraw(true, true);
     const nodes = RED.nodes.filterNodes({ z: RED.workspaces.active() });
+    if (!nodes.every((node) => node.w > 0)) throw new Error('The nodes are not drawn yet.');
     const cover = (a, b) => Math.abs(a.x - b.x) < (a.w + b.w) / 2 && Math.abs(a.y - b.y) < (a.h + b.h) / 2;
     const label = (node) => RED.utils.getNodeLabel(node, node.type);
     return nodes.flatMap((a, i) =>
@@ -112,25 +125,25 @@ describeInBrowser('the examples, imported from the menu', (openEditor) => {
         ({ type }) => !['tab', 'group', 'junction', 'subflow'].includes(type),
       );
       const outward = nodes.filter((node) => !staysInside(node) && !node.type.startsWith('subflow:'));
+      const injects = injectsToTry(nodes);
+      assert.ok(injects.length > 0, 'The example has no inject node to try it with.');
+      await page.evaluate((tab) => RED.workspaces.show(tab), injects[0].z);
       await generateSiteKeys(editor, nodes);
       assert.deepEqual(await editor.invalidNodes(), []);
-      await disable(
+      assert.deepEqual(await overlaps(editor), []);
+      await disconnect(
         editor,
         outward.map(({ id }) => id),
       );
       await page.evaluate(() => RED.sidebar.show('debug'));
       await editor.deploy();
 
-      const injects = injectsToTry(nodes);
-      assert.ok(injects.length > 0, 'The example has no inject node to try it with.');
-      await page.evaluate((tab) => RED.workspaces.show(tab), injects[0].z);
       // A status shows that the flow is running.
       await page.waitForFunction(() => $('.red-ui-flow-node-status-group:visible').length > 0);
       await page.click('#red-ui-sidebar-debug-clear');
       await clickUntilResult(editor, injects);
       await editor.screenshot(`example-${path.basename(file, '.json')}`);
       assert.deepEqual(await errorsShown(editor, nodes), []);
-      assert.deepEqual(await overlaps(editor), []);
     });
   }
 });
