@@ -1,6 +1,6 @@
 import type { SimulatedCard } from './cards/card';
 import { amount, type Faults } from './faults';
-import { type Answer, bitAt, durationUs, type Frame, MIN_GAP_US } from './frame';
+import { type Answer, bitAt, CARRIER_MHZ, durationUs, type Frame, MIN_GAP_US } from './frame';
 import type { Random } from './random';
 
 export interface AirFrame {
@@ -27,7 +27,7 @@ interface Presence {
 }
 
 /** A last bit of 1 makes the frame delay time 64 carrier cycles longer (MF1S50yyX 9.2). */
-const LAST_BIT_ONE_US = 64 / 13.56;
+const LAST_BIT_ONE_US = 64 / CARRIER_MHZ;
 
 /** The air between the antenna and the cards: power, frames, collisions and noise. */
 export class Field {

@@ -17,11 +17,13 @@ export interface Answer extends Frame {
 
 export type Bytes = Uint8Array | readonly number[];
 
+export const CARRIER_MHZ = 13.56;
+
 /** One bit at 106 kbit/s lasts 128 carrier cycles. */
-export const BIT_US = 128 / 13.56;
+export const BIT_US = 128 / CARRIER_MHZ;
 
 /** The shortest frame delay time, 1172 carrier cycles (MF1S50yyX 9.2). A last bit of 1 adds 64 on air. */
-export const MIN_DELAY_US = 1172 / 13.56;
+export const MIN_DELAY_US = 1172 / CARRIER_MHZ;
 
 /** The shortest time from a card's frame to the reader's next (MF1S50yyX 9.2). */
 export const MIN_GAP_US = 87;
@@ -31,9 +33,12 @@ export function durationUs(bits: number, from: 'reader' | 'card'): number {
   return (1 + bits + (bits >> 3) + (from === 'reader' ? 2 : 1)) * BIT_US;
 }
 
+/** ANTICOLLISION and SELECT, by cascade level. */
+export const SELECT_CODES = [0x93, 0x95, 0x97];
+
 const CRC_A_PRESET = 0x6363;
 
-/** The polynomial x^16 + x^12 + x^5 + 1, least significant bit first (ISO 14443-3, annex B). */
+/** The polynomial x^16 + x^12 + x^5 + 1, least significant bit first (ISO 14443-3:2018, 6.2.4). */
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, value) => {
   for (let bit = 0; bit < 8; bit++) value = value & 1 ? (value >> 1) ^ 0x8408 : value >> 1;
   return value;

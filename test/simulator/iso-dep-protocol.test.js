@@ -199,7 +199,7 @@ describe('simulated ISO-DEP blocks', () => {
         const answer = fate === 'block' ? undefined : sendFrame(card, frame);
         return fate === 'answer' ? undefined : answer;
       };
-      // The reader's rules 4 to 6 of ISO 14443-4, 7.5.4.
+      // The reader's rules 4 to 6 of ISO 14443-4:2018, 7.6.5.2.
       const deliver = (pcb, inf = '') => {
         const block = hex([pcb | number]) + inf;
         for (let next = block, tries = 0; tries < 200; tries++) {

@@ -1,13 +1,13 @@
 import { xorOf } from '../../core/bytes';
 import type { CardType } from '../../core/card';
 import { Rc522Error } from '../../core/errors';
-import { answer, type Answer, bitAt, copyBits, type Frame, hasCrc, MIN_DELAY_US } from '../frame';
+import { answer, type Answer, bitAt, copyBits, type Frame, hasCrc, MIN_DELAY_US, SELECT_CODES } from '../frame';
 import { Random, type RandomBytes } from '../random';
 
 export type SimulatedType = CardType | 'phone' | 'classic-magic';
 
-/** ISO 14443-3, 6.3. In `protocol` a higher layer has the card, and only that layer or a power loss ends it. */
-export type CardState = 'off' | 'idle' | 'ready' | 'active' | 'halt' | 'protocol';
+/** ISO 14443-3:2018, 6.3. In `protocol` a higher layer has the card, and only that layer or a power loss ends it. */
+type CardState = 'off' | 'idle' | 'ready' | 'active' | 'halt' | 'protocol';
 
 export interface CardIdentity {
   type: SimulatedType;
@@ -17,14 +17,13 @@ export interface CardIdentity {
   sak: number;
   /** The SAK while the UID is not complete: 04 unless told, 24 on DESFire. */
   cascadeSak?: number;
-  /** Takes a new UID, 08 and three random bytes, at each power-up (AN10927, 2.1.1). */
+  /** Takes a new UID, 08 and three random bytes, at each power-up (AN10833 table 1). */
   randomUid?: boolean;
 }
 
 const REQA = 0x26;
 const WUPA = 0x52;
 const HLTA = Buffer.of(0x50, 0x00);
-const SELECT_CODES = [0x93, 0x95, 0x97];
 const SELECT_NVB = 0x70;
 const CASCADE_TAG = 0x88;
 const UID_SIZE_BITS = 0xc0;
@@ -45,8 +44,8 @@ export abstract class SimulatedCard {
   /** Set this to choose the card's nonces. Without it they come from the simulator's seed. */
   random?: RandomBytes;
   /**
-   * What an ANTICOLLISION for another UID does. Assumed: it ends READY, like any other unexpected frame. Cards are also
-   * said to stay in READY, and no capture settles it, so a reader has to work with both.
+   * What an ANTICOLLISION for another UID does. Assumed: it ends READY, as implementations of 6.3 have it. Cards are
+   * also said to stay in READY, and no capture settles it, so a reader has to work with both.
    */
   staysReadyOnMismatch = false;
   /** How long the card is deaf once it has power. ISO allows 5 ms; the DESFire of hf_14a_reader_7b_rats took 2.5. */
@@ -80,7 +79,6 @@ export abstract class SimulatedCard {
 
   powerOff(): void {
     this.leave('off');
-    this.onPowerOff();
   }
 
   receive(frame: Frame): Answer | undefined {
@@ -95,7 +93,7 @@ export abstract class SimulatedCard {
       case 'active':
         return this.receiveActive(frame);
       case 'protocol':
-        // ISO 14443-4, 7.5.4: a card never answers a transmission error, and REQA and WUPA look like one.
+        // ISO 14443-4:2018, 7.6.7.2: a card never answers a transmission error, and REQA and WUPA look like one.
         return isPlain(frame) && hasCrc(frame) ? this.onCommand(frame.data.subarray(0, -2)) : undefined;
     }
   }
@@ -112,8 +110,6 @@ export abstract class SimulatedCard {
   }
 
   protected onPowerOn(): void {}
-
-  protected onPowerOff(): void {}
 
   /** The card was halted, fell back or lost power: forget logins and half-done commands. */
   protected onDeselect(): void {}
@@ -138,7 +134,7 @@ export abstract class SimulatedCard {
     return command.equals(HLTA) ? this.halt() : this.onCommand(command);
   }
 
-  /** The five bytes of a cascade level (ISO 14443-3, 6.5.4). */
+  /** The five bytes of a cascade level (6.5.4). */
   protected cascadeLevel(level: number): Buffer {
     const rest = this.uid.subarray(3 * level);
     const bytes = rest.length > 4 ? Buffer.of(CASCADE_TAG, rest[0], rest[1], rest[2]) : rest;
@@ -167,7 +163,7 @@ export abstract class SimulatedCard {
     return this.onReadyCommand && hasCrc(frame) ? this.onReadyCommand(data.subarray(0, -2)) : this.fallBack();
   }
 
-  /** ISO 14443-3, 6.5.3: NVB counts the frame's bytes and bits, and a card that matches them sends the rest. */
+  /** 6.5.3: NVB counts the frame's bytes and bits, and a card that matches them sends the rest. */
   private anticollision({ data, bits }: Frame): Answer | undefined {
     const known = bits - HEADER_BITS;
     if (data[1] !== (((bits >> 3) << 4) | (bits & 7)) || known >= LEVEL_BITS) return this.fallBack();

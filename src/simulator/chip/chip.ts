@@ -135,7 +135,7 @@ export class Chip {
         if (value & Bit.TStopNow) this.timer.stopAt(this.nowUs);
         return;
       case Reg.BitFraming:
-        // A Transceive that still waits for an answer ignores StartSend (10.3.1.8).
+        // 10.3.1.8 has sending and receiving take turns. Assumed: a StartSend out of turn is lost.
         if (value & Bit.StartSend && this.modem.phase === Phase.AwaitStartSend) this.modem.transmit(this.nowUs);
         return;
       case Reg.TxControl:

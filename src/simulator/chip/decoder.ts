@@ -1,5 +1,5 @@
 import type { Reception } from '../field';
-import { copyBits, type Frame, hasCrc } from '../frame';
+import { copyBits, type Frame, hasCrc, SELECT_CODES } from '../frame';
 import type { Random } from '../random';
 import { Bit, Err, Reg, type Registers } from './registers';
 
@@ -20,8 +20,6 @@ export interface Decoded {
   collision: number;
 }
 
-const SELECT_CODES = [0x93, 0x95, 0x97];
-
 /** The receiver's view of a frame: alignment, collisions, parity and CRC. */
 export class Decoder {
   constructor(
@@ -40,9 +38,9 @@ export class Decoder {
     const lastBits = (align + bits) & 7;
 
     let errors = 0;
-    // With the wrong RxAlign the receiver looks for parity bits in the wrong places.
+    // Assumed: with the wrong RxAlign the receiver looks for parity bits in the wrong places.
     if (frame.badParity || (bits > 8 && (garbled || lastBits !== 0))) errors |= Err.Parity;
-    // Parity bits collide as well.
+    // Assumed: parity bits collide as well.
     if (collisionBit !== undefined) errors |= Err.Collision | Err.Parity;
     if (this.registers.has(Reg.RxMode, Bit.CrcEnable)) {
       // Assumed: a frame too short to hold a CRC, such as an ACK, fails the check. The removal is as in NXP's library.

@@ -1,6 +1,5 @@
+import { CARRIER_MHZ } from '../frame';
 import { Bit, Irq, Reg, type Registers } from './registers';
-
-const CARRIER_MHZ = 13.56;
 
 /** The timer unit (8.5). It is worked out when someone looks, and influences nothing but its own flags. */
 export class Timer {
@@ -16,7 +15,7 @@ export class Timer {
     private readonly hasEvenPrescaler: boolean,
   ) {}
 
-  /** The prescaler and the reload value are taken now; later changes wait for the next start (9.3.3.11). */
+  /** A new reload value waits for the next start (9.3.3.11). Assumed: so does a new prescaler. */
   start(nowUs: number): void {
     this.update(nowUs);
     const { values } = this.registers;

@@ -151,7 +151,10 @@ export class ClassicCard extends SimulatedCard {
     return { data: tokens.cardToken, bits: 32, delayUs: MIN_DELAY_US };
   }
 
-  /** 8.7.1: the access bits are checked anew at each access. Undefined if the login gives no right in this sector. */
+  /**
+   * Undefined if the login gives no right in this sector. The format of the access bits is checked at each access
+   * (8.7.1). Assumed: new rights also hold from the next access, without a new login.
+   */
   private sectorRights(block: number): TrailerRights | undefined {
     const { login } = this;
     return login?.trailer === trailerOf(block) ? trailerRights(this.block(login.trailer), login.key) : undefined;

@@ -7,7 +7,7 @@ import { BLOCK_BYTES, trailerOf } from './access';
 import { ClassicCard } from './classic';
 import { MagicCard, type MagicGeneration } from './magic';
 
-/** AN10833, tables 5 and 6 */
+/** MF1S50yyX and MF1S70yyX 9.4; the Mini's SAK is from AN10833 figure 1. */
 const MINI = { bytes: 320, atqa: 0x0004, sak: 0x09 };
 const CLASSIC_1K = { bytes: 1024, atqa: 0x0004, sak: 0x08 };
 const CLASSIC_4K = { bytes: 4096, atqa: 0x0002, sak: 0x18 };

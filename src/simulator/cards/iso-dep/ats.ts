@@ -1,15 +1,17 @@
-/** FSDI and FSCI as frame sizes, CRC included. A higher code counts as 256 (ISO 14443-4, 5.1 and 5.2.3). */
+import { CARRIER_MHZ } from '../../frame';
+
+/** FSDI and FSCI as frame sizes, CRC included. Frames above 256 bytes are not modelled (ISO 14443-4:2018, 5.2, 5.3.3). */
 const FRAME_BYTES = [16, 24, 32, 40, 48, 64, 96, 128, 256];
 
-/** 256 × 16 carrier cycles: the unit of FWT and SFGT (5.2.5, 7.2). */
-const TIME_UNIT_US = 4096 / 13.56;
+/** 256 × 16 carrier cycles: the unit of FWT and SFGT (5.3.5, 7.3). */
+const TIME_UNIT_US = 4096 / CARRIER_MHZ;
 const RESERVED_EXPONENT = 15;
 const DEFAULT_FWI = 4;
 export const MAX_WAITING_TIME_US = TIME_UNIT_US * 2 ** 14;
 
 const Present = { Ta: 0x10, Tb: 0x20, Tc: 0x40 } as const;
 const Supports = { Nad: 0x01, Cid: 0x02 } as const;
-/** What holds when the ATS leaves a byte out (5.2.3 to 5.2.6). */
+/** What holds when the ATS leaves a byte out (5.3.3 to 5.3.6). */
 const Default = { T0: 0x02, Ta: 0x00, Tb: DEFAULT_FWI << 4, Tc: Supports.Cid } as const;
 
 /** What a card promises in its ATS, and is then held to. */

@@ -23,13 +23,13 @@ export interface Activation extends CardParameters {
   cid: number;
 }
 
-export interface BlockHost {
+interface BlockHost {
   execute(command: Buffer): Outcome;
   /** The WTXM to ask for. */
   multiplier(): number;
 }
 
-/** The card's side of the half-duplex block protocol, for one activation. Rules are those of ISO 14443-4, 7.5. */
+/** The card's side of the half-duplex block protocol, for one activation. Rules: ISO 14443-4:2018, 7.6.4 and 7.6.5. */
 export class BlockProtocol {
   /** Rule C. */
   private number = 1;
@@ -38,9 +38,9 @@ export class BlockProtocol {
   /** Set while an S(WTX) request is unanswered. */
   private extension?: { multiplier: number; workLeftUs: number };
   private last?: { pcb: number; inf: Buffer };
-  /** An answer carries a CID if the block that it answers did (7.1.1.2). */
+  /** An answer carries a CID if the block that it answers did (7.2.2.2). */
   private cidField: number[] = [];
-  /** The NAD for the first block of the response (7.1.1.3). */
+  /** The NAD for the first block of the response (7.2.2.3). */
   private nadField: number[] = [];
 
   constructor(
@@ -48,7 +48,7 @@ export class BlockProtocol {
     private readonly host: BlockHost,
   ) {}
 
-  /** A card attempts no recovery: after a protocol error it is silent, and goes on listening (7.5.6). */
+  /** A card attempts no recovery: after a protocol error it is silent, and goes on listening (7.6.7.2). */
   receive(frame: Buffer): Reply | undefined {
     const block = parseBlock(frame);
     if (!block || frame.length + CRC_BYTES > this.activation.maxFrameBytes || !this.isAddressed(block)) {
@@ -61,7 +61,7 @@ export class BlockProtocol {
     return this.onReceiveReady(block);
   }
 
-  /** 7.1.1.2 and 7.1.1.3. */
+  /** 7.2.2.2 and 7.2.2.3. */
   private isAddressed({ cid, nad }: Block): boolean {
     const { supportsCid, supportsNad, cid: ownCid } = this.activation;
     if (nad !== undefined && !supportsNad) return false;
@@ -79,7 +79,7 @@ export class BlockProtocol {
     this.command = chaining ? command : NO_DATA;
     // Rule 2.
     if (chaining) return this.send(Pcb.Ack | this.number);
-    // An empty I-block is a presence check (7.5.5).
+    // An empty I-block is a presence check (7.6.6).
     if (command.length === 0) return this.sendResponseBlock();
     const { response, durationUs } = this.host.execute(command);
     this.unsent = Buffer.from(response);
@@ -97,7 +97,7 @@ export class BlockProtocol {
     return this.sendResponseBlock();
   }
 
-  /** The reader must grant the very multiplier that was asked for, and it holds for one block (7.3). */
+  /** The reader must grant the very multiplier that was asked for, and it holds for one block (7.4). */
   private onExtension({ inf }: Block): Reply | undefined {
     if (inf[0] !== this.extension?.multiplier) return undefined;
     const { multiplier, workLeftUs } = this.extension;

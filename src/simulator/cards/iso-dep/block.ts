@@ -1,4 +1,4 @@
-/** The protocol control byte, less its variable bits (ISO 14443-4, 7.1.1.1). */
+/** The protocol control byte, less its variable bits (ISO 14443-4:2018, 7.2.2.1). */
 export const Pcb = { Information: 0x02, Ack: 0xa2, Nak: 0xb2, Deselect: 0xc2, Wtx: 0xf2 } as const;
 export const PcbFlag = { Number: 0x01, Nad: 0x04, Cid: 0x08, Chaining: 0x10 } as const;
 

@@ -4,7 +4,7 @@ import { Status, uint24 } from './native';
 /** NT4H2421Gx tables 6 and 12. DESFire codes its files in the same way. */
 export const Access = { Free: 0xe, Never: 0xf } as const;
 export const CommMode = { Plain: 0, Mac: 1, Full: 3 } as const;
-export type Operation = 'read' | 'write' | 'change';
+type Operation = 'read' | 'write' | 'change';
 
 /** File number, offset and length: the header of ReadData and WriteData (tables 78 and 81). */
 export const DATA_HEADER_BYTES = 7;

@@ -7,7 +7,7 @@ import { Phone } from './phone';
 import { Plus } from './plus';
 import { Type4Tag } from './type4-tag';
 
-export type IsoDepType = 'desfire' | 'ntag424' | 'plus' | 'iso-dep' | 'phone';
+type IsoDepType = 'desfire' | 'ntag424' | 'plus' | 'iso-dep' | 'phone';
 
 /** The SAK of a card that speaks ISO 14443-4 and nothing else. */
 const SAK = 0x20;

@@ -5,7 +5,7 @@ import type { Applet, Outcome } from './applet';
 import { type CardParameters, frameBytesOf, parametersOf } from './ats';
 import { BlockProtocol } from './block-protocol';
 
-/** ISO 14443-4, 5.1 and 5.3. */
+/** ISO 14443-4:2018, 5.2 and 5.4. */
 const RATS = 0xe0;
 const RESERVED_CID = 15;
 const PPS_START = 0xd0;
@@ -78,7 +78,7 @@ export class IsoDepCard extends SimulatedCard {
     this.applet.reset();
   }
 
-  /** RATS must be the first frame after the selection (5.6.1.2). The captured cards answer it at once. */
+  /** RATS must be the first frame after the selection (5.7.1.2). The captured cards answer it at once. */
   private activate(command: Buffer): Answer | undefined {
     const [code, parameter] = command;
     const cid = parameter & 0x0f;
@@ -93,7 +93,7 @@ export class IsoDepCard extends SimulatedCard {
     return answer(this.ats);
   }
 
-  /** A request that is malformed, or asks for a divisor that TA(1) did not offer, gets no answer (5.6.2.2). */
+  /** A request that is malformed, or asks for a divisor that TA(1) did not offer, gets no answer (5.7.2.2). */
   private negotiate(request: Buffer, bitRates: number): Answer | undefined {
     const [start, pps0, pps1 = 0] = request;
     const wellFormed = pps0 === Pps0.WithPps1 ? request.length === 3 : pps0 === Pps0.Alone && request.length === 2;

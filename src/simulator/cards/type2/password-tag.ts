@@ -27,7 +27,7 @@ const COUNTER_MAX = 0xffffff;
 const PWD_AUTH_US = 176;
 const EV1_READ_US = 260;
 
-export interface PasswordTagData {
+interface PasswordTagData {
   version: Buffer;
   signature: Buffer;
   counters: number[];

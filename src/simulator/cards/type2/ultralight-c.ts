@@ -1,6 +1,6 @@
-import { createCipheriv, createDecipheriv } from 'node:crypto';
 import { answer, type Answer } from '../../frame';
 import type { CardIdentity } from '../card';
+import { BlockCipher, rotateLeft } from '../iso-dep/ciphers';
 import type { Lock } from './locks';
 import { PAGE_BYTES, UltralightCard } from './ultralight';
 
@@ -97,30 +97,22 @@ export class UltralightC extends UltralightCard {
   }
 
   /** Each half of the key is stored backwards (MF0ICU2 7.5.7). */
-  private storedKey(): Buffer {
-    return Buffer.from(this.memory.subarray(KEY_PAGE * PAGE_BYTES)).swap64();
+  private storedKey(): BlockCipher {
+    return new BlockCipher('des', Buffer.from(this.memory.subarray(KEY_PAGE * PAGE_BYTES)).swap64());
   }
 
-  /** MF0ICU2 7.5.6: two-key 3DES in CBC mode, where the IV is always the last block that was on air. */
+  /** MF0ICU2 7.5.5: two-key 3DES in CBC mode, where the IV is always the last block that was on air. */
   private startLogin(): Answer {
     const rndB = this.randomBytes(8);
     this.authenticated = false;
-    this.challenge = { rndB, sent: this.encipher(rndB, Buffer.alloc(8)) };
+    this.challenge = { rndB, sent: this.key.encrypt(rndB) };
     return answer([MORE, ...this.challenge.sent], AUTHENTICATE_US);
   }
 
   private finishLogin({ rndB, sent }: { rndB: Buffer; sent: Buffer }, token: Buffer): Answer {
-    const plain = createDecipheriv('des-ede-cbc', this.key, sent).setAutoPadding(false).update(token);
-    if (!plain.subarray(8).equals(rotated(rndB))) return { ...this.nak(), delayUs: AUTHENTICATE_US };
+    const plain = this.key.decrypt(token, sent);
+    if (!plain.subarray(8).equals(rotateLeft(rndB))) return { ...this.nak(), delayUs: AUTHENTICATE_US };
     this.authenticated = true;
-    return answer([0x00, ...this.encipher(rotated(plain.subarray(0, 8)), token.subarray(8))], AUTHENTICATE_US);
+    return answer([0x00, ...this.key.encrypt(rotateLeft(plain.subarray(0, 8)), token.subarray(8))], AUTHENTICATE_US);
   }
-
-  private encipher(block: Buffer, iv: Buffer): Buffer {
-    return createCipheriv('des-ede-cbc', this.key, iv).setAutoPadding(false).update(block);
-  }
-}
-
-function rotated(bytes: Buffer): Buffer {
-  return Buffer.of(...bytes.subarray(1), bytes[0]);
 }

@@ -11,7 +11,7 @@ const SdmOption = { Uid: 0x80, Counter: 0x40, CounterLimit: 0x20, EncryptedData:
 const OPTIONS_AND_RIGHTS_BYTES = 3;
 const SDM_FIELD_BYTES = 3;
 
-/** 10.8.1. Assumed: an answer that would not fit one APDU is a length error. */
+/** 10.8.1. Assumed: an answer too long for one APDU is a length error, and a read past the end a boundary error. */
 export function readData(tag: TagState, data: Buffer, code: number): Buffer {
   const { offset, length } = parseDataHeader(data);
   const file = tag.fileNamedBy(data);

@@ -22,7 +22,7 @@ const Code = {
   GetFileSettings: 0xf5,
 } as const;
 
-/** AN12196 table 13. */
+/** AN12196 table 13. Tables 54 and 56 of the data sheet differ: hardware subtype 02, software version 1.2. */
 const HARDWARE_AND_SOFTWARE = hex('04040830001105 04040201011105');
 const PRODUCTION = hex('CD65935D40 21 18');
 
