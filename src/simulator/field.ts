@@ -1,6 +1,6 @@
 import type { SimulatedCard } from './cards/card';
 import { amount, type Faults } from './faults';
-import { type Answer, bitAt, CARRIER_MHZ, durationUs, type Frame, MIN_GAP_US } from './frame';
+import { type Answer, BIT_US, bitAt, CARRIER_MHZ, durationUs, type Frame, MIN_GAP_US } from './frame';
 import type { Random } from './random';
 
 export interface AirFrame {
@@ -109,7 +109,9 @@ export class Field {
     const reception = overlay(answers);
     const lengthUs = durationUs(reception.bits, 'card');
     this.airTimeUs += answers[0].delayUs + lengthUs + MIN_GAP_US;
-    for (const presence of speakers) presence.deafUntilUs = nowUs + lengthUs;
+    // The gap counts from the card's last modulation, a bit before its frame ends.
+    const guardUs = Math.max(MIN_GAP_US, ...answers.map((answer) => answer.guardUs ?? 0));
+    for (const presence of speakers) presence.deafUntilUs = nowUs + lengthUs - BIT_US + guardUs;
     const frame = this.carry('card', reception);
     return speakers.some(({ card }) => card.state !== 'off') ? frame : undefined;
   }

@@ -11,6 +11,8 @@ export interface Frame {
 export interface Answer extends Frame {
   /** From the end of the reader's frame to the start of this one. */
   delayUs: number;
+  /** How long after this frame the card stays deaf, if that is more than the usual gap. */
+  guardUs?: number;
   /** Called if the card loses power before the answer is due, to take back an unfinished EEPROM write. */
   undo?: () => void;
 }

@@ -20,6 +20,7 @@ const Reg = {
   RxMode: 0x13,
   TxControl: 0x14,
   TxAsk: 0x15,
+  MfTx: 0x1c,
   RfCfg: 0x26,
   TMode: 0x2a,
   TPrescaler: 0x2b,

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { sleep } = require('../../dist/src/core/clock');
 const { createCard } = require('../../dist/src/simulator');
-const { Bench, Reg } = require('./bench');
+const { Bench, Reg, bytes } = require('./bench');
+const { crcA } = require('./crc');
 
 const classic = (uid) => createCard({ type: 'classic-1k', uid });
 
@@ -15,7 +16,6 @@ async function watch(bench, data, register, pausesUs) {
 describe('simulator: the MFRC522', () => {
   for (const [cause, register, value] of [
     ['without Force100ASK', Reg.TxAsk, 0x00],
-    ['with one antenna driver', Reg.TxControl, 0x81],
     ['at 212 kbit/s', Reg.TxMode, 0x10],
     ['in self-test mode', Reg.AutoTest, 0x09],
   ]) {
@@ -25,6 +25,49 @@ describe('simulator: the MFRC522', () => {
       assert.equal((await bench.exchange('52', 7)).irq, 0x45);
     });
   }
+
+  it('with TxWaitRF holds a frame until both drivers make a field (8.6.3, 9.3.2.2)', async () => {
+    const bench = await Bench.with();
+    await bench.write(Reg.TxControl, 0x81);
+    assert.deepEqual([(await bench.exchange('52', 7)).irq, await bench.read(Reg.Status2)], [0x04, 2]);
+    await bench.write(Reg.TxControl, 0x83);
+    await bench.pause(20000);
+    assert.deepEqual([await bench.read(Reg.ComIrq), bench.sim.stats.frames], [0x45, 1]);
+  });
+
+  it('without TxWaitRF sends into no field, and times out (9.3.2.2)', async () => {
+    const bench = await Bench.with([classic()]);
+    await bench.write(Reg.TxControl, 0x80);
+    await bench.write(Reg.Mode, 0x1f);
+    assert.deepEqual([(await bench.exchange('52', 7)).irq, bench.sim.stats.frames], [0x45, 0]);
+  });
+
+  it('goes through the modem states of table 38', async () => {
+    const bench = await Bench.selected({ type: 'ntag213' });
+    const states = await watch(bench, '300002A8', Reg.Status2, Array(200).fill(10));
+    assert.deepEqual([...new Set(states)], [3, 4, 5, 6, 1]);
+  });
+
+  it('keeps all of TestSel2Reg (table 121)', async () => {
+    const bench = new Bench();
+    await bench.write(0x32, 0xff);
+    assert.equal(await bench.read(0x32), 0xff);
+  });
+
+  it('objects to a read of the FIFO during MFAuthent (10.3.1.9)', async () => {
+    const bench = await Bench.with();
+    await bench.start(0x0e, '6004' + '00'.repeat(10));
+    assert.equal(await bench.read(Reg.Error), 0x00);
+    await bench.read(Reg.Fifo);
+    assert.equal(await bench.read(Reg.Error), 0x80);
+  });
+
+  it('promises no zeros from an empty FIFO (table 39 leaves its value undefined)', async () => {
+    const bench = new Bench();
+    await bench.write(Reg.Fifo, 0x5a);
+    const [values] = await bench.sim.bus.run([{ read: [Reg.Fifo, Reg.Fifo, Reg.FifoLevel, Reg.Error] }]);
+    assert.deepEqual([...values], [0x5a, 0x5a, 0, 0]);
+  });
 
   it('hears nothing with RcvOff, though the card answers', async () => {
     const bench = await Bench.with([classic()]);
@@ -138,6 +181,41 @@ describe('simulator: the MFRC522', () => {
   it('refuses a pause that spidev could not make', async () => {
     await assert.rejects(new Bench().pause(65536), RangeError);
     await assert.rejects(new Bench().sim.bus.run([{ pauseUs: 1 }]), RangeError);
+  });
+});
+
+describe('simulator: the time between frames', () => {
+  /** Sends `second` so long after the answer to `first` has ended, and tells whether it is answered. */
+  async function isHeard(bench, first, gapUs, second) {
+    const { port } = bench.sim;
+    await bench.start(0x0c, first + crcA(first));
+    while (!(port.read(Reg.ComIrq) & 0x20)) port.elapse(1);
+    port.elapse(gapUs);
+    port.write(Reg.ComIrq, 0x7f);
+    port.write(Reg.FifoLevel, 0x80);
+    for (const value of bytes(second + crcA(second))) port.write(Reg.Fifo, value);
+    port.write(Reg.BitFraming, 0x80);
+    port.elapse(5000);
+    return (port.read(Reg.ComIrq) & 0x20) !== 0;
+  }
+
+  it('is 87 µs or more, which the reset value of TxWait keeps (MF1S50yyX 9.2, MFRC522 9.3.2.13)', async () => {
+    const bench = await Bench.selected({ type: 'ntag213' });
+    assert.equal(await isHeard(bench, '3000', 0, '3004'), true);
+    await bench.write(Reg.MfTx, 0x00);
+    assert.equal(await isHeard(bench, '3000', 0, '3004'), false);
+  });
+
+  it('is the SFGT after an ATS: 604 µs (NT4H2421Gx table 4)', async () => {
+    assert.equal(await isHeard(await Bench.selected({ type: 'ntag424' }), 'E050', 580, 'B2'), false);
+    assert.equal(await isHeard(await Bench.selected({ type: 'ntag424' }), 'E050', 604, 'B2'), true);
+  });
+
+  it('lasts until a card at work has answered', async () => {
+    const bench = await Bench.selected({ type: 'desfire' }, (card) => (card.commandTimeMs = () => 50));
+    await bench.send('E050');
+    assert.deepEqual([await bench.send('026E'), await bench.send('B2')], [undefined, undefined]);
+    assert.equal(await bench.send('B2'), '0200001F00');
   });
 });
 

@@ -61,17 +61,6 @@ describe('simulated ISO-DEP activation', () => {
     script(activate(fast), ['B2', 'A3']);
   });
 
-  it('misses a frame that starts within the SFGT, or while it is at work', () => {
-    const card = selected('desfire');
-    // RATS, frame delay and ATS take about 1,125 µs, and SFGI 1 stands for 604 µs.
-    assert.ok(exchange(card, 'E050', 0));
-    assert.equal(sendFrame(card, 'B2', 1700), undefined);
-    card.commandTimeMs = () => 20;
-    assert.ok(exchange(card, '026E', 1760));
-    assert.equal(sendFrame(card, 'B2', 20_000), undefined);
-    assert.equal(sendFrame(card, 'B2', 25_000), '0200001F00');
-  });
-
   it('answers to its own CID only, and to none if its ATS says so', () => {
     script(activated('desfire'), ['BA00', 'AB00'], ['BA01'], ['B2', 'A3']);
     script(activated('desfire', 'E053'), ['B2'], ['BA00'], ['BA03', 'AB03'], ['CA03', 'CA03']);

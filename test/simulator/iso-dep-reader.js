@@ -10,14 +10,14 @@ const hex = (data) => Buffer.from(data).toString('hex').toUpperCase();
 const sendBits = (card, digits, bits = bytes(digits).length * 8) => card.receive({ data: bytes(digits), bits });
 
 /** Adds the CRC, and gives the card's whole answer. */
-function exchange(card, digits, startUs) {
+function exchange(card, digits) {
   const data = withCrc(bytes(digits));
-  return card.receive({ data, bits: data.length * 8 }, startUs);
+  return card.receive({ data, bits: data.length * 8 });
 }
 
 /** Gives the answer without its CRC, or undefined for silence. */
-function sendFrame(card, digits, startUs) {
-  const answer = exchange(card, digits, startUs);
+function sendFrame(card, digits) {
+  const answer = exchange(card, digits);
   if (!answer) return undefined;
   assert.ok(hasCrc(answer));
   return hex(answer.data.subarray(0, -2));

@@ -23,6 +23,7 @@ export class Chip {
   /** When soft power-down ends: Infinity until the host asks. */
   private wakeAtUs?: number;
   private advancing = false;
+  private lastFifoByte = 0;
 
   constructor(
     private readonly field: Field,
@@ -84,6 +85,7 @@ export class Chip {
     const control = registers.values[Reg.TxControl] & 0xc3;
     const driven = (control === 0x83 || control === 0x43) && registers.values[Reg.TxSel] >> 4 === 1;
     this.field.switch(driven && !this.asleep && !registers.has(Reg.Error, Err.Temperature), this.nowUs);
+    this.modem.resume(this.nowUs);
   }
 
   /** Assumed: a chip that is held in reset or is still starting reads as 00. */
@@ -181,17 +183,17 @@ export class Chip {
     return crcBits | (requests ? Bit.AnyIrq : 0) | (this.timer.running ? Bit.TimerRunning : 0) | alerts;
   }
 
-  /** 10.3.1.9: MFAuthent blocks the FIFO. Assumed: an empty FIFO reads as 00. */
+  /** 10.3.1.9: MFAuthent blocks reads too. Assumed: a read that finds no byte repeats the last, and does no harm. */
   private readFifo(): number {
-    if (!this.modem.loggingIn) return this.registers.fifo.shift() ?? 0;
-    this.registers.set(Reg.Error, Err.Write);
-    return 0;
+    if (this.modem.loggingIn) this.registers.set(Reg.Error, Err.Write);
+    else this.lastFifoByte = this.registers.fifo.shift() ?? this.lastFifoByte;
+    return this.lastFifoByte;
   }
 
   /** 9.3.1.7 */
   private writeFifo(value: number): void {
     const { registers, modem } = this;
-    if (modem.loggingIn || modem.phase >= Phase.AwaitData) registers.set(Reg.Error, Err.Write);
+    if (modem.loggingIn || modem.phase >= Phase.RxWait) registers.set(Reg.Error, Err.Write);
     if (modem.loggingIn) return;
     registers.push(value);
     if (registers.command === Command.CalcCrc) this.coprocessor.feedCrc();
@@ -238,7 +240,7 @@ export class Chip {
       case Command.Transmit:
         return modem.transmit(nowUs);
       case Command.Receive:
-        return modem.listen(nowUs);
+        return modem.listen();
       case Command.Transceive:
         modem.phase = Phase.AwaitStartSend;
         return;

@@ -11,7 +11,9 @@ import type { Timer } from './timer';
 export const enum Phase {
   Idle = 0,
   AwaitStartSend = 1,
+  TxWait = 2,
   Sending = 3,
+  RxWait = 4,
   AwaitData = 5,
   Receiving = 6,
 }
@@ -32,8 +34,9 @@ export class Modem {
   /** When `step` has to run next. */
   dueUs = Infinity;
   private step: (nowUs: number) => void = () => {};
+  /** A transmission that waits for the field. */
+  private held?: (startUs: number) => void;
   private sent?: Frame;
-  private listeningFromUs = 0;
   private lastReceivedUs = -Infinity;
   private login?: Login;
   private session?: number;
@@ -59,7 +62,12 @@ export class Modem {
   stop(): void {
     this.phase = Phase.Idle;
     this.dueUs = Infinity;
-    this.login = undefined;
+    this.login = this.held = undefined;
+  }
+
+  /** Follows a change of the field. */
+  resume(nowUs: number): void {
+    if (this.held) this.beginSending(nowUs, this.held);
   }
 
   /** Takes each byte from the FIFO as its turn comes, so the host can still add to the frame. */
@@ -67,17 +75,16 @@ export class Modem {
     const { fifo, values } = this.registers;
     // Assumed: with an empty FIFO nothing is sent.
     if (fifo.length === 0) return;
-    const startUs = this.beginSending(nowUs);
     const bytes: number[] = [];
-    const takeByte = (atUs: number): void => {
+    const takeByte = (startUs: number): void => {
       bytes.push(fifo.shift() ?? 0);
-      if (fifo.length > 0) return this.at(atUs + BYTE_US, takeByte);
+      if (fifo.length > 0) return this.at(startUs + bytes.length * BYTE_US, () => takeByte(startUs));
       const lastBits = values[Reg.BitFraming] & 7;
       if (lastBits) bytes[bytes.length - 1] &= (1 << lastBits) - 1;
       const data = this.registers.has(Reg.TxMode, Bit.CrcEnable) ? withCrc(bytes) : Buffer.from(bytes);
       this.endSending({ data, bits: data.length * 8 - (-lastBits & 7), cipher: this.cipher }, startUs);
     };
-    this.at(startUs, takeByte);
+    this.beginSending(nowUs, takeByte);
   }
 
   /** 10.3.1.9. The command starts once it has all its arguments (10.2). */
@@ -85,18 +92,17 @@ export class Modem {
     if (this.registers.fifo.length < LOGIN_ARGUMENT_BYTES) return;
     const args = Buffer.from(this.registers.fifo.splice(0, LOGIN_ARGUMENT_BYTES));
     this.login = { key: args.subarray(2, 8), uid: args.subarray(8) };
-    this.endSending({ data: withCrc(args.subarray(0, 2)), bits: 32, cipher: this.cipher }, this.beginSending(nowUs));
+    this.send({ data: withCrc(args.subarray(0, 2)), bits: 32, cipher: this.cipher }, nowUs);
   }
 
-  listen(fromUs: number): void {
+  listen(): void {
     this.phase = Phase.AwaitData;
-    this.listeningFromUs = fromUs;
     this.registers.clear(Reg.Error, RECEIVE_ERRORS);
   }
 
   /** An answer starts to arrive. */
   hear(frame: Reception, nowUs: number): void {
-    if (this.phase !== Phase.AwaitData || nowUs < this.listeningFromUs || !this.receiverWorks) return;
+    if (this.phase !== Phase.AwaitData || !this.receiverWorks) return;
     this.phase = Phase.Receiving;
     // 9.3.3.10: TAuto stops the timer after the start bit and four more.
     if (this.registers.has(Reg.TMode, Bit.TAuto)) this.timer.stopAt(nowUs + 5 * BIT_US);
@@ -143,10 +149,29 @@ export class Modem {
     return !registers.has(Reg.RxMode, 0x70) && registers.values[Reg.RxSel] >> 6 === 2;
   }
 
-  /** Gives the time at which the frame starts: TxWait and 7 bits after the last answer (9.3.2.13). */
-  private beginSending(nowUs: number): number {
-    this.phase = Phase.Sending;
-    return Math.max(nowUs, this.lastReceivedUs + (7 + (this.registers.values[Reg.MfTx] & 3)) * BIT_US);
+  /**
+   * With TxWaitRF nothing starts without a field (9.3.2.2), so there is no TxIRq and no timer. A frame also waits for
+   * TxWait and 7 bits (9.3.2.13). Assumed: these count from the end of the last answer.
+   */
+  private beginSending(nowUs: number, start: (startUs: number) => void): void {
+    const { registers } = this;
+    this.phase = Phase.TxWait;
+    this.held = registers.has(Reg.Mode, Bit.TxWaitRf) && !this.field.on ? start : undefined;
+    if (this.held) return;
+    this.at(Math.max(nowUs, this.lastReceivedUs + (7 + (registers.values[Reg.MfTx] & 3)) * BIT_US), (startUs) => {
+      this.phase = Phase.Sending;
+      start(startUs);
+    });
+  }
+
+  private send(frame: Frame, nowUs: number): void {
+    this.beginSending(nowUs, (startUs) => this.endSending(frame, startUs));
+  }
+
+  /** RxWait, 9.3.2.8 */
+  private listenSoon(nowUs: number): void {
+    this.phase = Phase.RxWait;
+    this.at(nowUs + (this.registers.values[Reg.RxSel] & 0x3f) * BIT_US, () => this.listen());
   }
 
   private endSending(frame: Frame, startUs: number): void {
@@ -156,7 +181,7 @@ export class Modem {
       if (!this.login) registers.set(Reg.ComIrq, Irq.Tx);
       if (registers.has(Reg.TMode, Bit.TAuto)) this.timer.start(nowUs);
       if (registers.command === Command.Transmit) this.finish();
-      else this.listen(nowUs + (registers.values[Reg.RxSel] & 0x3f) * BIT_US);
+      else this.listenSoon(nowUs);
       // Last, because whoever watches the frame may reset the chip.
       if (this.field.on && this.transmitterWorks) this.field.send(frame, nowUs);
     });
@@ -178,7 +203,7 @@ export class Modem {
     const sound = frame.bits === 32 && !frame.badParity && frame.collisionBit === undefined;
     if (sound && !login.tokens) {
       login.tokens = handshake(login.key, login.uid, frame.data, this.random.bytes(4));
-      return this.endSending({ data: login.tokens.readerToken, bits: 64 }, this.beginSending(nowUs));
+      return this.send({ data: login.tokens.readerToken, bits: 64 }, nowUs);
     }
     const proven = sound && login.tokens?.cardToken.equals(frame.data);
     this.session = login.tokens?.cipher;

@@ -91,6 +91,7 @@ export const Bit = {
   StartSend: 0x80,
   ValuesAfterColl: 0x80,
   CollPosNotValid: 0x20,
+  TxWaitRf: 0x20,
   CrcEnable: 0x80,
   Force100Ask: 0x40,
   ParityDisable: 0x10,
@@ -114,7 +115,7 @@ const WRITABLE = page(
   '00 20 FF 94 00 00 00 00 C0 00 00 3F 00 77 80 00',
   '00 AB F8 FC FB 40 3F FF F7 FF 00 00 03 10 00 FF',
   '00 00 00 00 FF 00 70 FF 3F 3F FF FF FF FF 00 00',
-  '00 07 7F FE FE 00 4F 00 FF 3F 3F 00 00 00 00 00',
+  '00 07 FF FE FE 00 4F 00 FF 3F 3F 00 00 00 00 00',
 );
 
 const FIFO_BYTES = 64;

@@ -1,4 +1,4 @@
-import { answer, type Answer, BIT_US, type Frame } from '../../frame';
+import { answer, type Answer, type Frame } from '../../frame';
 import type { RandomBytes } from '../../random';
 import { type CardIdentity, SimulatedCard } from '../card';
 import type { Applet, Outcome } from './applet';
@@ -20,9 +20,6 @@ export interface IsoDepModel extends CardIdentity {
   createApplet(uid: Buffer, random: RandomBytes): Applet;
 }
 
-/** With a start bit, and a parity bit for each byte. */
-const airTimeUs = ({ bits }: Frame): number => (1 + bits + (bits >> 3)) * BIT_US;
-
 /** A card of ISO 14443-4: activation here, blocks in BlockProtocol, and commands in its applet. */
 export class IsoDepCard extends SimulatedCard {
   readonly applet: Applet;
@@ -40,7 +37,6 @@ export class IsoDepCard extends SimulatedCard {
   private negotiable?: CardParameters & { cid: number };
   /** The simulated field carries 106 kbit/s only, so a card that agreed to more is heard no longer. */
   private fasterBitRate = false;
-  private deafUntilUs = 0;
 
   constructor(model: IsoDepModel) {
     super(model);
@@ -49,15 +45,8 @@ export class IsoDepCard extends SimulatedCard {
     this.applet = model.createApplet(this.uid, (count) => this.randomBytes(count));
   }
 
-  /** Given the time at which the frame starts, the card misses it while at work, and within the SFGT (5.2.5). */
-  override receive(frame: Frame, startUs?: number): Answer | undefined {
-    if (this.fasterBitRate || (startUs !== undefined && startUs < this.deafUntilUs)) return undefined;
-    const reply = super.receive(frame);
-    if (reply && startUs !== undefined && this.state === 'protocol') {
-      const guardUs = this.negotiable?.startGuardUs ? airTimeUs(reply) + this.negotiable.startGuardUs : 0;
-      this.deafUntilUs = startUs + airTimeUs(frame) + reply.delayUs + guardUs;
-    }
-    return reply;
+  override receive(frame: Frame): Answer | undefined {
+    return this.fasterBitRate ? undefined : super.receive(frame);
   }
 
   protected onCommand(command: Buffer): Answer | undefined {
@@ -74,7 +63,6 @@ export class IsoDepCard extends SimulatedCard {
     this.protocol = undefined;
     this.negotiable = undefined;
     this.fasterBitRate = false;
-    this.deafUntilUs = 0;
     this.applet.reset();
   }
 
@@ -90,7 +78,7 @@ export class IsoDepCard extends SimulatedCard {
     });
     this.negotiable = activation;
     this.state = 'protocol';
-    return answer(this.ats);
+    return { ...answer(this.ats), guardUs: activation.startGuardUs };
   }
 
   /** A request that is malformed, or asks for a divisor that TA(1) did not offer, gets no answer (5.7.2.2). */
