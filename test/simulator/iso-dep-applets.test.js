@@ -184,6 +184,15 @@ describe('simulated NTAG 424 DNA', () => {
     );
   });
 
+  it('refuses more than six capability bytes (table 25), and reserved bits in a file number (table 78)', () => {
+    script(
+      tag(),
+      [`9071000009 0007 ${'00'.repeat(7)} 00`, '917E'],
+      ['90AD000007 22 000000 010000 00', '919E'],
+      ['90AD000007 1F 000000 010000 00', '91F0'],
+    );
+  });
+
   it('is delivered with a free NDEF file, a read-only CC and a closed third file', () => {
     script(
       tag(),

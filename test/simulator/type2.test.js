@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { range, toHex } = require('../../dist/src/core/bytes');
-const { Bench, byte, bytes } = require('./bench');
+const { Bench, Reg, byte, bytes } = require('./bench');
 
 const ZERO = '00000000';
 const pagesOf = (card, first, count = 1) => toHex(card.memory.subarray(first * 4, (first + count) * 4));
@@ -160,6 +160,45 @@ describe('simulator: Ultralight and NTAG', () => {
     assert.equal(await bench.send('A50102000000'), 'NAK4');
   });
 
+  it('keeps the old or the new count when an EV1 leaves during the step (MF0ULx1 8.7)', async () => {
+    const bench = await Bench.selected({ type: 'ultralight-ev1' });
+    const steps = new Set();
+    for (let tries = 0; tries < 12; tries++) {
+      const [before] = bench.card.counters;
+      await bench.write(Reg.TxMode, 0x80);
+      await bench.start(0x0c, 'A50005000000');
+      await bench.pause(2000);
+      await bench.write(Reg.TxMode, 0x00);
+      await bench.powerCycle();
+      steps.add(bench.card.counters[0] - before);
+    }
+    assert.deepEqual([...steps].sort(), [0, 5]);
+  });
+
+  describe('the ASCII mirror', () => {
+    /** Gives 24 bytes from a page on, which hold dots. The read raises the counter to that of NTAG21x 8.7.2.1. */
+    async function shown(mirror, access, page = 0x0c, from = page) {
+      const bench = await Bench.selected({ type: 'ntag213', uid: '04E141124C2880' }, (card) => {
+        card.memory.fill('.', 4 * 4, 0x28 * 4);
+        card.memory.write(`${mirror}00${byte(page)}FF${access}`, 0x29 * 4, 'hex');
+        card.counters[2] = 0x3f30;
+      });
+      return bytes(await bench.send(`3A${byte(from)}${byte(from + 5)}`)).toString();
+    }
+
+    it('gives the examples of NTAG21x tables 15, 18 and 21', async () => {
+      assert.equal(await shown('54', '10'), '.04E141124C2880.........');
+      assert.equal(await shown('94', '10'), '.003F31.................');
+      assert.equal(await shown('D4', '10'), '.04E141124C2880x003F31..');
+    });
+
+    it('hides a protected counter (8.7.2), and all that would not fit the user memory (8.7)', async () => {
+      assert.equal(await shown('94', '18'), '.'.repeat(24));
+      assert.equal(await shown('54', '00', 0x24, 0x22), '.........04E141124C2880.');
+      assert.equal(await shown('74', '00', 0x24, 0x22), '.'.repeat(24));
+    });
+  });
+
   describe('Ultralight C', () => {
     /** The example of MF0ICU2 7.5.6, with the factory key. */
     const ultralightC = () =>
@@ -169,12 +208,28 @@ describe('simulator: Ultralight and NTAG', () => {
       return (await bench.send('AF0A638559FC7737F9F15D7862EBBE967A')) === '003B884FA07C137CE1';
     }
 
-    it('uses a new key from the next power-up', async () => {
+    it('uses a new key from the next activation (MF0ICU2 7.5.7)', async () => {
       const bench = await ultralightC();
-      assert.deepEqual(await refusedPages(bench, range(0x2c, 5)), [0x30]);
+      assert.deepEqual(await refusedPages(bench, range(0x2c, 4)), []);
       assert.ok(await logsIn(bench));
-      await bench.powerCycle();
+      await bench.send('5000');
+      await bench.select();
       assert.equal(await logsIn(bench), false);
+      await bench.select();
+      assert.equal(await writes(bench, 0x30), false);
+    });
+
+    it('shows a step of its counter after an RF reset, and refuses an overflow (MF0ICU2 7.5.11)', async () => {
+      const bench = await ultralightC();
+      const count = async () => (await bench.send('3029')).slice(0, 4);
+      await writes(bench, 0x29, 'F0FF0000');
+      await bench.powerCycle();
+      await writes(bench, 0x29, 'FEFF0000');
+      assert.equal(await count(), 'F0FF');
+      await bench.powerCycle();
+      assert.equal(await writes(bench, 0x29, '02000000'), false);
+      await bench.powerCycle();
+      assert.equal(await count(), 'FEFF');
     });
 
     it('protects more at once, and less from the next power-up', async () => {
@@ -191,9 +246,11 @@ describe('simulator: Ultralight and NTAG', () => {
       assert.deepEqual(await refusedPages(bench, [0x0f, 0x10]), [0x10]);
     });
 
-    it('locks pages in fours, and its key', async () => {
+    it('locks pages in fours, and its key, from the next REQA or WUPA (MF0ICU2 7.5.3)', async () => {
       const bench = await ultralightC();
       await writes(bench, 0x28, '22800000');
+      assert.ok(await writes(bench, 16));
+      await bench.select();
       assert.deepEqual(await refusedPages(bench, [...range(16, 24), 0x2c]), [16, 17, 18, 19, 28, 29, 30, 31, 0x2c]);
     });
   });

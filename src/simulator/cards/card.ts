@@ -111,6 +111,9 @@ export abstract class SimulatedCard {
 
   protected onPowerOn(): void {}
 
+  /** A REQA or WUPA starts an activation. */
+  protected onWake(): void {}
+
   /** The card was halted, fell back or lost power: forget logins and half-done commands. */
   protected onDeselect(): void {}
 
@@ -152,6 +155,7 @@ export abstract class SimulatedCard {
     this.starred = this.state === 'halt';
     this.state = 'ready';
     this.level = 0;
+    this.onWake();
     return { data: Buffer.of(this.atqa & 0xff, this.atqa >> 8), bits: 16, delayUs: MIN_DELAY_US };
   }
 

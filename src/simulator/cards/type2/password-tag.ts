@@ -1,9 +1,9 @@
-import { range } from '../../../core/bytes';
+import { range, toHex } from '../../../core/bytes';
 import { answer, type Answer, nibble } from '../../frame';
 import type { CardIdentity } from '../card';
 import { ACK } from '../eeprom';
 import { dynamicLocks } from './locks';
-import { EEPROM_US, UltralightCard } from './ultralight';
+import { EEPROM_US, PAGE_BYTES, UltralightCard } from './ultralight';
 
 const GET_VERSION = 0x60;
 const FAST_READ = 0x3a;
@@ -18,6 +18,11 @@ const CFGLCK = 0x40;
 const NFC_CNT_EN = 0x10;
 const NFC_CNT_PWD_PROT = 0x08;
 const AUTHLIM = 0x07;
+
+/** The MIRROR byte, table 9 */
+const MIRROR_UID = 0x40;
+const MIRROR_COUNTER = 0x80;
+const FIRST_USER_PAGE = 4;
 
 const NAK_OVERFLOW = 0x4;
 const NFC_COUNTER = 2;
@@ -36,9 +41,8 @@ interface PasswordTagData {
 }
 
 /**
- * NTAG213, 215 and 216, and Ultralight EV1, which differs in its counters. Section numbers are NTAG21x's. A new
- * password, AUTH0 or PROT acts at once: the data sheet names a delay for CFGLCK alone. The ASCII mirror, VCSL and
- * CHECK_TEARING_EVENT are not modelled.
+ * NTAG213, 215 and 216, and Ultralight EV1, which differs in its counters. Section numbers are NTAG21x's. Assumed: new
+ * settings act at once, as the data sheet names a delay for CFGLCK alone. VCSL and CHECK_TEARING_EVENT are left out.
  */
 export class PasswordTag extends UltralightCard {
   /** Wrong passwords that count towards AUTHLIM. */
@@ -57,7 +61,11 @@ export class PasswordTag extends UltralightCard {
     memory: Buffer,
     private readonly data: PasswordTagData,
   ) {
-    super(identity, memory, data.pagesPerLockBit ? dynamicLocks(memory.length / 4 - 5, data.pagesPerLockBit) : []);
+    super(
+      identity,
+      memory,
+      data.pagesPerLockBit ? dynamicLocks(memory.length / PAGE_BYTES - 5, data.pagesPerLockBit) : [],
+    );
     this.counters = data.counters;
     if (!this.isNtag) this.readDelayUs = EV1_READ_US;
   }
@@ -94,9 +102,9 @@ export class PasswordTag extends UltralightCard {
 
   /** 8.8.1 and 8.5.3 */
   protected override shownPage(page: number): Buffer {
-    if (page >= this.configPage + 2) return Buffer.alloc(4);
+    if (page >= this.configPage + 2) return Buffer.alloc(PAGE_BYTES);
     const isLockPage = this.data.pagesPerLockBit && page === this.configPage - 1;
-    return isLockPage ? Buffer.from(this.page(page)).fill(0xbd, 3) : this.page(page);
+    return isLockPage ? Buffer.from(this.page(page)).fill(0xbd, 3) : this.mirrored(page);
   }
 
   /** 8.6: the first read after power-up counts. */
@@ -116,12 +124,29 @@ export class PasswordTag extends UltralightCard {
     return this.authenticated ? this.pageCount : Math.min(this.pageCount, this.page(this.configPage)[3]);
   }
 
+  private get mayReadCounter(): boolean {
+    return (this.access & NFC_CNT_EN) !== 0 && (this.authenticated || !(this.access & NFC_CNT_PWD_PROT));
+  }
+
+  /** 8.7: the UID and the counter as text. Assumed: a counter that may not be read leaves its "x" out too. */
+  private mirrored(page: number): Buffer {
+    const [mirror, , firstPage] = this.page(this.configPage);
+    if (!this.isNtag || firstPage < FIRST_USER_PAGE) return this.page(page);
+    const uid = mirror & MIRROR_UID ? toHex(this.uid) : '';
+    const count = mirror & MIRROR_COUNTER ? toHex(this.counterBytes(NFC_COUNTER).reverse()) : '';
+    const text = uid && count ? `${uid}x${count}` : uid + count;
+    const start = firstPage * PAGE_BYTES + ((mirror >> 4) & 3);
+    if (start + text.length > (this.configPage - 1) * PAGE_BYTES) return this.page(page);
+    const shown = Buffer.from(this.mayReadCounter ? text : uid);
+    return Buffer.from(this.page(page).map((byte, index) => shown[page * PAGE_BYTES + index - start] ?? byte));
+  }
+
   /** 10.3 */
   private fastRead(first: number, last: number): Answer {
     return first <= last && last < this.readLimit() ? this.readPages(range(first, last - first + 1)) : this.nak();
   }
 
-  /** 10.7 locks the tag when the limit is reached, and 8.8.2 one failure later. The harsher holds. */
+  /** 10.7 locks the tag when the limit is reached, and 8.8.2 one failure later. Assumed: the harsher holds. */
   private checkPassword(password: Buffer): Answer {
     if (this.lockedOut) return this.nak(NAK_OVERFLOW);
     if (password.equals(this.page(this.configPage + 2))) {
@@ -136,18 +161,21 @@ export class PasswordTag extends UltralightCard {
 
   /** 10.6 and MF0ULx1 10.6. Assumed: an NTAG whose counter is switched off refuses. */
   private readCounter(counter: number): Answer {
-    const open = this.access & NFC_CNT_EN && (this.authenticated || !(this.access & NFC_CNT_PWD_PROT));
-    if (this.isNtag ? counter !== NFC_COUNTER || !open : counter >= this.counters.length) return this.nak();
-    const value = Buffer.alloc(3);
-    value.writeUIntLE(this.counters[counter], 0, 3);
-    return answer(value);
+    const readable = this.isNtag ? counter === NFC_COUNTER && this.mayReadCounter : counter < this.counters.length;
+    return readable ? answer(this.counterBytes(counter)) : this.nak();
   }
 
-  /** MF0ULx1 8.7 */
+  private counterBytes(counter: number): Buffer {
+    const bytes = Buffer.alloc(3);
+    bytes.writeUIntLE(this.counters[counter], 0, 3);
+    return bytes;
+  }
+
+  /** MF0ULx1 8.7: a torn step leaves the old value or the new one. */
   private count(counter: number, step: number): Answer {
     if (counter >= this.counters.length) return this.nak();
     if (this.counters[counter] + step > COUNTER_MAX) return this.nak(NAK_OVERFLOW);
     this.counters[counter] += step;
-    return nibble(ACK, EEPROM_US);
+    return { ...nibble(ACK, EEPROM_US), undo: () => (this.counters[counter] -= step) };
   }
 }

@@ -12,11 +12,12 @@ const COUNTER_PAGE = 0x29;
 export const AUTH0_PAGE = 0x2a;
 const AUTH1_PAGE = 0x2b;
 export const KEY_PAGE = 0x2c;
+const COUNTER_MAX = 0xffff;
 
 /** Both passes, as measured in the capture hf_14a_mfuc_defaultkey. */
 const AUTHENTICATE_US = 840;
 
-/** Assumed, as the MF0ICU2 data sheet was not at hand: each row is a bit, its block-locking bit, and its pages. */
+/** Each row is a bit, its block-locking bit, and its pages. Assumed: the rows of the second byte, from bit 8. */
 const LOCKS: Lock[] = [
   [1, 0, 16, 19],
   [2, 0, 20, 23],
@@ -36,11 +37,13 @@ interface Protection {
 }
 
 /**
- * Ultralight C. No source says when changes take effect, so the harshest is assumed. A new key is used from the next
- * power-up. AUTH0 and AUTH1 protect more at once, and less only from the next power-up.
+ * Ultralight C. Section numbers are those of MF0ICU2, revision 3.3. Assumed, as the harshest choice: AUTH0 and AUTH1
+ * protect more at once, and less only from the next power-up.
  */
 export class UltralightC extends UltralightCard {
   private key = this.storedKey();
+  private locksAtWake = Buffer.from(this.page(LOCK_PAGE));
+  private counterAtPowerOn = Buffer.from(this.page(COUNTER_PAGE));
   private protectionAtPowerOn = this.storedProtection();
   private challenge?: { rndB: Buffer; sent: Buffer };
   private authenticated = false;
@@ -50,8 +53,14 @@ export class UltralightC extends UltralightCard {
   }
 
   protected override onPowerOn(): void {
-    this.key = this.storedKey();
+    this.counterAtPowerOn = Buffer.from(this.page(COUNTER_PAGE));
     this.protectionAtPowerOn = this.storedProtection();
+  }
+
+  /** A new key (7.5.7) and new bits in lock bytes 2 and 3 (7.5.3) count from the next activation. */
+  protected override onWake(): void {
+    this.key = this.storedKey();
+    this.locksAtWake = Buffer.from(this.page(LOCK_PAGE));
   }
 
   protected override onDeselect(): void {
@@ -68,7 +77,7 @@ export class UltralightC extends UltralightCard {
     return super.execute(code, args);
   }
 
-  /** The key pages are never readable: a READ rolls over before them. */
+  /** The key pages are never readable: a READ rolls over before them (9.2). */
   protected override readLimit(): number {
     return Math.min(KEY_PAGE, this.limit('firstUnreadable'));
   }
@@ -77,31 +86,41 @@ export class UltralightC extends UltralightCard {
     return super.mayWrite(page) && page < this.limit('firstUnwritable');
   }
 
-  /** Assumed: the one-way counter takes any first value, and then steps of up to 15. */
-  protected override written(page: number, data: Buffer): Buffer {
+  protected override lockMemory(): Buffer {
+    const memory = Buffer.from(this.memory);
+    memory.set(this.locksAtWake, LOCK_PAGE * PAGE_BYTES);
+    return memory;
+  }
+
+  /** 7.5.11: a step shows after an RF reset. Assumed: so does the first value, and steps before then add up. */
+  protected override shownPage(page: number): Buffer {
+    return page === COUNTER_PAGE ? this.counterAtPowerOn : super.shownPage(page);
+  }
+
+  /** 7.5.11: the one-way counter takes any first value, and then steps of up to 15 that do not overflow it. */
+  protected override written(page: number, data: Buffer): Buffer | undefined {
     if (page !== COUNTER_PAGE) return super.written(page, data);
     const count = this.page(page).readUInt16LE();
-    const next = Buffer.alloc(PAGE_BYTES);
-    next.writeUInt16LE(count === 0 ? data.readUInt16LE() : Math.min(0xffff, count + (data[0] & 0x0f)));
-    return next;
+    const next = count === 0 ? data.readUInt16LE() : count + (data[0] & 0x0f);
+    return next > COUNTER_MAX ? undefined : Buffer.of(next & 0xff, next >> 8, 0, 0);
   }
 
   private limit(kind: keyof Protection): number {
     return this.authenticated ? Infinity : Math.min(this.protectionAtPowerOn[kind], this.storedProtection()[kind]);
   }
 
-  /** Bit 0 of AUTH1 leaves reading free. */
+  /** Bit 0 of AUTH1 leaves reading free (7.5.8). */
   private storedProtection(): Protection {
     const [auth0] = this.page(AUTH0_PAGE);
     return { firstUnreadable: this.page(AUTH1_PAGE)[0] & 1 ? Infinity : auth0, firstUnwritable: auth0 };
   }
 
-  /** Each half of the key is stored backwards (MF0ICU2 7.5.7). */
+  /** Each half of the key is stored backwards (7.5.7). */
   private storedKey(): BlockCipher {
     return new BlockCipher('des', Buffer.from(this.memory.subarray(KEY_PAGE * PAGE_BYTES)).swap64());
   }
 
-  /** MF0ICU2 7.5.5: two-key 3DES in CBC mode, where the IV is always the last block that was on air. */
+  /** 7.5.5: two-key 3DES in CBC mode, where the IV is always the last block that was on air. */
   private startLogin(): Answer {
     const rndB = this.randomBytes(8);
     this.authenticated = false;

@@ -57,7 +57,7 @@ export class UltralightCard extends SimulatedCard {
     this.awaitedPage = undefined;
   }
 
-  /** 8.4.4: anything unknown ends the selection, with no answer. */
+  /** 8.4.4: anything unknown ends the selection. Assumed: it gets no answer, rather than a NAK. */
   protected execute(code: number, args: Buffer): Answer | undefined {
     if (code === READ && args.length === 1) return this.read(args[0]);
     if (code === WRITE && args.length === 1 + PAGE_BYTES) return this.write(args[0], args.subarray(1));
@@ -76,9 +76,14 @@ export class UltralightCard extends SimulatedCard {
     return this.pageCount;
   }
 
-  /** 10.4. A lock bit acts at once (MF0ULx1 8.5.2). */
+  /** The memory whose lock bits count. A new one acts at once (MF0ULx1 8.5.2; assumed for the other tags). */
+  protected lockMemory(): Buffer {
+    return this.memory;
+  }
+
+  /** 10.4 */
   protected mayWrite(page: number): boolean {
-    return page >= STATIC_LOCK_PAGE && page < this.pageCount && !isLocked(this.memory, this.locks, page);
+    return page >= STATIC_LOCK_PAGE && page < this.pageCount && !isLocked(this.lockMemory(), this.locks, page);
   }
 
   protected page(page: number): Buffer {
@@ -94,9 +99,9 @@ export class UltralightCard extends SimulatedCard {
     return this.page(page);
   }
 
-  /** What a page holds after a write. Lock and OTP bits can only be set (8.5.2 to 8.5.4). */
-  protected written(page: number, data: Buffer): Buffer {
-    const settable = page === OTP_PAGE ? ~0 : settableBits(this.memory, this.locks, page);
+  /** What a page holds after a write, or nothing for a NAK. Lock and OTP bits can only be set (8.5.2 to 8.5.4). */
+  protected written(page: number, data: Buffer): Buffer | undefined {
+    const settable = page === OTP_PAGE ? ~0 : settableBits(this.lockMemory(), this.locks, page);
     if (settable === 0) return data;
     const merged = Buffer.alloc(PAGE_BYTES);
     merged.writeInt32LE(this.page(page).readInt32LE() | (data.readInt32LE() & settable));
@@ -116,7 +121,7 @@ export class UltralightCard extends SimulatedCard {
   }
 
   private write(page: number, data: Buffer): Answer {
-    if (!this.mayWrite(page)) return this.nak();
-    return program(this.memory, page * PAGE_BYTES, this.written(page, data), EEPROM_US);
+    const content = this.mayWrite(page) ? this.written(page, data) : undefined;
+    return content ? program(this.memory, page * PAGE_BYTES, content, EEPROM_US) : this.nak();
   }
 }

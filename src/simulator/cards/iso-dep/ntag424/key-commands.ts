@@ -53,7 +53,7 @@ function* authenticate(
 
 /** NT4H2421Gx 9.1.5 and 10.4.1: key number, length of the reader's capabilities, those capabilities. */
 export function authenticateFirst(tag: TagState, data: Buffer, random: RandomBytes): Dialogue {
-  demand(data.length >= 2 && data.length === 2 + data[1], Status.LengthError);
+  demand(data.length >= 2 && data.length === 2 + data[1] && data[1] <= CAPABILITY_BYTES, Status.LengthError);
   const cardCapabilities = Buffer.alloc(CAPABILITY_BYTES);
   const readerCapabilities = Buffer.concat([data.subarray(2)], CAPABILITY_BYTES);
   return authenticate(tag, data[0], random, (rotatedRndA) => {

@@ -6,6 +6,7 @@ import { ApplicationKey } from './key';
 import type { Session } from './session';
 
 export const KEY_COUNT = 5;
+const FILE_NO_MASK = 0x1f;
 
 /** NT4H2421Gx 8.2.3.2. */
 const CAPABILITY_CONTAINER = hex('0017 20 0100 00FF  04 06 E104 0100 00 00  05 06 E105 0080 82 83');
@@ -50,9 +51,10 @@ export class TagState {
     this.session = undefined;
   }
 
-  /** The file that a native command names in its first byte (table 74). */
+  /** The file that a native command names in its first byte (tables 74 and 78). */
   fileNamedBy(data: Buffer): TagFile {
     demand(data.length > 0, Status.LengthError);
+    demand(data[0] <= FILE_NO_MASK, Status.ParameterError);
     demand(this.applicationSelected, Status.PermissionDenied);
     const file = this.files.get(data[0]);
     demand(file, Status.FileNotFound);
