@@ -34,7 +34,8 @@ export function onMessage(node: Node, handle: Handler): void {
         }
         done();
       } catch (error) {
-        if (error instanceof Rc522Error && error.details) msg.details = error.details;
+        // Node-RED 4.0 leaves the code out of msg.error.
+        if (error instanceof Rc522Error) msg.details = { code: error.code, ...error.details };
         node.status(errorStatus(error));
         done(error instanceof Error ? error : new Error(String(error)));
       }

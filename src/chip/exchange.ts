@@ -40,6 +40,8 @@ export interface Look {
   txControl: number;
   /** The bytes taken from the FIFO. */
   data: Buffer;
+  /** For a login: every one of several readings showed success. */
+  isConfirmed: boolean;
 }
 
 const BIT_US = 128 / 13.56;
@@ -51,7 +53,9 @@ const UNKNOWN_ANSWER_US = 1000;
 
 const LOGIN_CODE = { A: 0x60, B: 0x61 };
 /** The data sheet allows a card 1 ms for each part of the login (MF1S50yyX table 21). Copies can be slower. */
-const LOGIN_TIMEOUT_US = 2000;
+const LOGIN_TIMEOUT_US = 5000;
+/** No CRC protects the two bits that report a login, and a door may open on them. So they are read several times. */
+const LOGIN_CONFIRMATION = Array<number[]>(4).fill([Register.ComIrq, Register.Status2]).flat();
 /** The usual sum of the three pauses between a login's four frames. */
 const LOGIN_PAUSES_US = 400;
 
@@ -116,14 +120,17 @@ export function timerValues(timeoutUs: number): number[] {
 }
 
 /** The interrupt bits are read first: if they say that the exchange is over, the rest is final. */
-export function lookStep({ detail }: Exchange, fifoBytes: number): BusStep {
+export function lookStep({ detail, isLogin }: Exchange, fifoBytes: number): BusStep {
   const { ComIrq, Error, Control, TxControl, FifoLevel } = Register;
-  return { read: [ComIrq, Error, detail, Control, TxControl, FifoLevel, ...fifoReads(fifoBytes)] };
+  const tail = isLogin ? LOGIN_CONFIRMATION : fifoReads(fifoBytes);
+  return { read: [ComIrq, Error, detail, Control, TxControl, FifoLevel, ...tail] };
 }
 
-export function parseLook(bytes: Buffer): Look {
-  const [irq, errors, detail, control, txControl] = bytes;
-  const fifoLevel = Math.min(bytes[5] & 0x7f, FIFO_BYTES);
+export function parseLook({ isLogin }: Exchange, bytes: Buffer): Look {
+  const [irq, errors, detail, control, txControl, level] = bytes;
+  const tail = bytes.subarray(6);
+  const fifoLevel = isLogin ? 0 : Math.min(level & 0x7f, FIFO_BYTES);
+  const isConfirmed = isLogin && tail.every((value, i) => value & (i % 2 ? Bit.Crypto1On : Irq.Idle));
   return {
     irq,
     errors,
@@ -131,7 +138,8 @@ export function parseLook(bytes: Buffer): Look {
     lastBits: control & 0x07,
     txControl,
     fifoLevel,
-    data: bytes.subarray(6, 6 + fifoLevel),
+    data: tail.subarray(0, fifoLevel),
+    isConfirmed,
   };
 }
 
@@ -147,9 +155,10 @@ const DAMAGE = ErrorBit.Write | ErrorBit.Overflow | ErrorBit.Parity | ErrorBit.P
 export function outcomeOf({ isLogin }: Exchange, look: Look, data: Buffer): Outcome {
   const { irq, errors, detail, lastBits } = look;
   if (isLogin) {
+    if (errors & DAMAGE) return new RadioError('damaged');
     // Crypto1On alone proves nothing: it may be left from the login to the sector before.
-    if (irq & Irq.Idle && detail & Bit.Crypto1On && !(errors & DAMAGE)) return { data, lastBits };
-    return new RadioError(errors & DAMAGE ? 'damaged' : 'timeout');
+    if (!(irq & Irq.Idle && detail & Bit.Crypto1On)) return new RadioError('timeout');
+    return look.isConfirmed ? { data, lastBits } : new RadioError('damaged');
   }
   if (!(irq & Irq.Rx)) return new RadioError('timeout');
   // A collision can raise a parity error too, so it is checked first.

@@ -31,6 +31,8 @@ const MIN_POLL_US = 150;
 const MAX_POLL_US = 20_000;
 /** Longer waits leave the bus to other readers. */
 const MAX_BUS_PAUSE_US = 2000;
+/** A reset forgets any more slack than this, so that one very slow card does not slow all later ones. */
+const MAX_LASTING_SLACK_US = 500;
 
 /** The chip lost its settings, or the bus garbled a transfer. */
 class Glitch extends Error {}
@@ -58,7 +60,7 @@ export class Mfrc522 implements Radio {
     this.fieldOffAtMs = this.clock.now();
     this.cipher = 'off';
     this.timer = [];
-    this.slackUs.clear();
+    for (const [code, slackUs] of this.slackUs) if (slackUs > MAX_LASTING_SLACK_US) this.slackUs.delete(code);
     this.version = await resetChip(this.bus, this.clock, this.gainDb);
   }
 
@@ -134,7 +136,7 @@ export class Mfrc522 implements Radio {
       const pauseUs = exchange.firstLookUs + (this.slackUs.get(exchange.code) ?? 0);
       steps.push(...exchange.start, { pauseUs }, lookStep(exchange, exchange.expectedBytes));
     }
-    const looks = (await this.run(steps)).map((bytes) => this.checked(bytes));
+    const looks = (await this.run(steps)).map((bytes, i) => this.checked(exchanges[i], bytes));
     const last = exchanges.length - 1;
     const outcomes = exchanges.slice(0, last).map((exchange, i) => {
       if (isOver(exchange, looks[i])) return outcomeOf(exchange, looks[i], looks[i].data);
@@ -173,7 +175,7 @@ export class Mfrc522 implements Radio {
       look = await this.lookAfter(exchange, pauseUs);
       waitedUs += pauseUs;
     }
-    const unread = exchange.isLogin ? 0 : look.fifoLevel - look.data.length;
+    const unread = look.fifoLevel - look.data.length;
     const rest = unread > 0 ? await this.run([{ read: fifoReads(unread) }]) : [];
     const outcome = outcomeOf(exchange, look, Buffer.concat([first.data, ...rest]));
     if (waitedUs > 0 && !(outcome instanceof RadioError) && (exchange.isLogin || exchange.expectedBytes > 0)) {
@@ -188,12 +190,12 @@ export class Mfrc522 implements Radio {
     if (pauseUs > MAX_BUS_PAUSE_US) await sleep(this.clock, pauseUs / 1000);
     const steps = pauseUs > MAX_BUS_PAUSE_US ? [look] : [{ read: [Register.ComIrq] }, { pauseUs }, look];
     const results = await this.run(steps);
-    return this.checked(results[results.length - 1]);
+    return this.checked(exchange, results[results.length - 1]);
   }
 
   /** Every look also reads the antenna register, which a reset or a loose wire changes. */
-  private checked(bytes: Buffer): Look {
-    const look = parseLook(bytes);
+  private checked(exchange: Exchange, bytes: Buffer): Look {
+    const look = parseLook(exchange, bytes);
     if (look.txControl !== Field.On || look.errors & ErrorBit.Temperature) throw new Glitch();
     return look;
   }

@@ -40,6 +40,8 @@ export const Bit = {
   PowerDown: 0x10,
   TempSensClear: 0x80,
   Crypto1On: 0x08,
+  /** Reserved, and set after reset, on the MFRC522. Clones of its sibling, the PN512, are no readers without it. */
+  Initiator: 0x10,
   FlushFifo: 0x80,
   StartSend: 0x80,
   CollPosNotValid: 0x20,

@@ -98,6 +98,7 @@ export async function resetChip(bus: Bus, clock: Clock, gainDb: number): Promise
         write(Register.Status2, Bit.TempSensClear),
         write(Register.Status2, 0),
         write(Register.TxControl, Field.Off),
+        write(Register.Control, Bit.Initiator),
         write(Register.Coll, 0), // Bits after a collision read as zero.
         gainStep(gainDb),
         write(Register.TPrescaler, TIMER_PRESCALER),

@@ -84,7 +84,6 @@ const scan: Command = (invocation) => {
   const uidFormat = toChoice(options['uid-format'], '--uid-format', UID_FORMATS) ?? 'hex';
   const wanted = toInteger(options.count, '--count', 1, Number.MAX_SAFE_INTEGER);
   const timeoutMs = timeoutOf(options);
-  const end = AbortSignal.any([interrupted, ...(timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)])]);
   let seen = 0;
   let hasWorked = false;
   const watch = (reader: Reader): Promise<number> =>
@@ -100,10 +99,15 @@ const scan: Command = (invocation) => {
         else if (hasWorked) output.note(`The reader is ${state}. ${cause ?? ''}`);
         hasWorked = true;
       });
-      end.addEventListener('abort', () => {
-        if (interrupted.aborted || seen >= (wanted ?? 1)) resolve(Exit.Done);
-        else reject(new Rc522Error('NO_CARD', `${seen} cards came in time.`));
-      });
+      interrupted.addEventListener('abort', () => resolve(Exit.Done));
+      const giveUp = (): void => {
+        if (seen >= (wanted ?? 1)) resolve(Exit.Done);
+        else
+          reject(
+            new Rc522Error('NO_CARD', seen ? `Only ${seen} of ${wanted} cards came in time.` : 'No card came in time.'),
+          );
+      };
+      if (timeoutMs !== undefined) setTimeout(giveUp, timeoutMs).unref();
     });
   return withReader(invocation, watch);
 };

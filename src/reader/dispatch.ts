@@ -67,6 +67,9 @@ export async function serve(
 /** Offers a card that answers but cannot be selected to a job that can mend it. */
 export async function rescue(radio: Radio, queue: Queue): Promise<void> {
   const job = queue.next((ticket) => !ticket.uid && ticket.rescue !== undefined);
-  const attempt = job?.rescue?.(radio);
-  if (job && attempt && (await attempt.catch(() => true)) && queue.take(job)) await settle(job, attempt);
+  if (!job?.rescue) return;
+  queue.take(job);
+  const attempt = job.rescue(radio);
+  if (await attempt.catch(() => true)) await settle(job, attempt);
+  else queue.put(job);
 }

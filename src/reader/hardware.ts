@@ -28,10 +28,8 @@ export class Hardware {
   /** Opens whatever is not open, and resets the chip. Rejects with READER_OFFLINE. */
   async connect(): Promise<Mfrc522> {
     const { settings, clock, simulator, counters } = this.context;
-    if (!this.releaseClaim) {
-      this.releaseClaim = claimChip(settings);
-      if (settings.resetPin) this.pin = await this.openResetPin();
-    }
+    this.releaseClaim ??= claimChip(settings);
+    if (settings.resetPin) this.pin ??= await this.openResetPin();
     // The device is opened anew each time, in case it has gone and come back.
     await this.closeBus();
     this.bus = await openBus(settings, simulator);

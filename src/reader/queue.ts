@@ -4,6 +4,8 @@ import type { Guest } from './presence';
 
 const MAX_WAITING = 1000;
 
+const cancelled = (): Rc522Error => new Rc522Error('READER_OFFLINE', 'The operation was cancelled before it began.');
+
 /** An operation that waits for its turn, and perhaps for a card. */
 export interface Job<T = unknown> {
   /** Pins it to one card. Without it, the job takes the only card there is. */
@@ -19,6 +21,7 @@ export interface Job<T = unknown> {
 }
 
 export interface Ticket extends Job {
+  signal?: AbortSignal;
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
@@ -38,14 +41,18 @@ export class Queue {
     }
     let drop = (): void => undefined;
     return new Promise<T>((resolve, reject) => {
-      const ticket: Ticket = { ...job, resolve, reject };
+      const ticket: Ticket = { ...job, signal, resolve, reject };
       drop = () => {
-        if (this.take(ticket)) reject(new Rc522Error('READER_OFFLINE', 'The operation was cancelled before it began.'));
+        if (this.take(ticket)) reject(cancelled());
       };
-      this.waiting.add(ticket);
-      if (signal?.aborted) drop();
+      this.put(ticket);
       signal?.addEventListener('abort', drop);
     }).finally(() => signal?.removeEventListener('abort', drop));
+  }
+
+  put(ticket: Ticket): void {
+    if (ticket.signal?.aborted) ticket.reject(cancelled());
+    else this.waiting.add(ticket);
   }
 
   /** The oldest job that passes the test. */

@@ -62,6 +62,8 @@ export interface Surroundings {
 const DEFAULT_TIMEOUT_MS = 5000;
 const MAX_TIMEOUT_MS = 24 * 60 * 60 * 1000;
 const BUS_ERRORS_TO_WARN_OF = 10;
+const BUS_WARNING =
+  'Bits are lost between the board and the chip. Check MISO and GND, shorten the wires, or lower the clock.';
 
 const identityOf = ({ version }: Mfrc522): ChipIdentity => ({
   version: toHex([version]),
@@ -90,7 +92,7 @@ export class Reader extends EventEmitter<ReaderEvents> {
     recoveries: 0,
   };
   private pending = 0;
-  private hasWarnedOfBus = false;
+  private readonly warnings = new Set<string>();
 
   /** @internal */
   constructor(given: Parameters<typeof parseSettings>[0], surroundings: Surroundings = {}) {
@@ -107,7 +109,7 @@ export class Reader extends EventEmitter<ReaderEvents> {
       clock,
       simulator: this.simulator,
       counters: this.counters,
-      warn: (message) => this.announce(() => this.emit('warning', message)),
+      warn: (message) => this.warnOnce(message),
       needsPower: () => presence.needsPower,
     });
     this.loop = new Loop({
@@ -120,7 +122,9 @@ export class Reader extends EventEmitter<ReaderEvents> {
         if (health.state === 'offline') this.counters.outages++;
         this.announce(() => this.emit('health', health));
       },
-      afterPoll: () => this.warnOfBusErrors(),
+      afterPoll: () => {
+        if (this.counters.busErrors >= BUS_ERRORS_TO_WARN_OF) this.warnOnce(BUS_WARNING);
+      },
     });
   }
 
@@ -258,11 +262,8 @@ export class Reader extends EventEmitter<ReaderEvents> {
     queueMicrotask(emit);
   }
 
-  private warnOfBusErrors(): void {
-    if (this.hasWarnedOfBus || this.counters.busErrors < BUS_ERRORS_TO_WARN_OF) return;
-    this.hasWarnedOfBus = true;
-    const message =
-      'Bits are lost between the board and the chip. Check MISO and GND, shorten the wires, or lower the clock.';
-    this.announce(() => this.emit('warning', message));
+  private warnOnce(message: string): void {
+    if (!this.warnings.has(message)) this.announce(() => this.emit('warning', message));
+    this.warnings.add(message);
   }
 }

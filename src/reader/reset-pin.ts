@@ -1,13 +1,15 @@
 import type { ResetLine } from '../bus/bus';
 import { type Clock, sleep } from '../core/clock';
 
-/** The chip needs only 100 ns (data sheet 14.1), but some boards have a capacitor on the pin. */
+/** The chip needs only 100 ns (data sheet 8.8.1), but some boards have a capacitor on the pin. */
 const PULSE_MS = 1;
 /** A pulse costs every reader on the pin a few milliseconds, so one that is dead may not ask often. */
 const SHARED_INTERVAL_MS = 15_000;
 
 interface Wire {
   members: Set<ResetPin>;
+  /** The reader whose wish for a pulse is waiting for the others to finish their work. */
+  wantedBy?: ResetPin;
   pulse?: Promise<void>;
   pulsedAtMs: number;
 }
@@ -17,7 +19,7 @@ const wires = new Map<string, Wire>();
 /** One reader's hold on a reset pin that other readers may share. No pulse ever falls inside anyone's work. */
 export class ResetPin {
   private readonly wire: Wire;
-  private work?: Promise<unknown>;
+  private isWorking = false;
 
   constructor(
     private readonly id: string,
@@ -33,18 +35,24 @@ export class ResetPin {
 
   async protect<T>(work: () => Promise<T>): Promise<T> {
     while (this.wire.pulse) await this.wire.pulse;
-    const running = work();
-    this.work = running;
-    return running;
+    this.isWorking = true;
+    try {
+      return await work();
+    } finally {
+      this.isWorking = false;
+      this.pulseIfFree();
+    }
   }
 
-  /** Resets every chip on the pin, unless that would trouble the others. They then set themselves up again. */
+  /**
+   * Resets every chip on the pin, which then sets itself up again. If another reader is at work, this returns at once
+   * and the pulse follows that work.
+   */
   async pulse(): Promise<void> {
-    const { wire, clock } = this;
-    const isShared = wire.members.size > 1;
-    if (isShared && clock.now() - wire.pulsedAtMs < SHARED_INTERVAL_MS) return wire.pulse;
-    wire.pulse ??= this.pulseBetweenWork().finally(() => (wire.pulse = undefined));
-    return wire.pulse;
+    const { wire } = this;
+    if (wire.members.size === 1 || this.clock.now() - wire.pulsedAtMs >= SHARED_INTERVAL_MS) wire.wantedBy = this;
+    this.pulseIfFree();
+    await wire.pulse;
   }
 
   async close(): Promise<void> {
@@ -54,14 +62,22 @@ export class ResetPin {
     await this.line.close();
   }
 
-  private async pulseBetweenWork(): Promise<void> {
-    const members = [...this.wire.members];
-    await Promise.allSettled(members.flatMap(({ work }) => work ?? []));
-    if (members.some((member) => member !== this && member.objects())) return;
-    this.wire.pulsedAtMs = this.clock.now();
-    // A pin that fails leaves the soft reset, which follows anyway.
-    await Promise.allSettled(members.map(({ line }) => line.set(false)));
+  private pulseIfFree(): void {
+    const { wire } = this;
+    const { wantedBy } = wire;
+    if (!wantedBy || wire.pulse) return;
+    const members = [...wire.members];
+    if (members.some(({ isWorking }) => isWorking)) return;
+    wire.wantedBy = undefined;
+    if (members.some((member) => member !== wantedBy && member.objects())) return;
+    wire.pulsedAtMs = this.clock.now();
+    wire.pulse = this.drive(members.map(({ line }) => line)).finally(() => (wire.pulse = undefined));
+  }
+
+  /** A pin that fails leaves the soft reset, which is done anyway. */
+  private async drive(lines: ResetLine[]): Promise<void> {
+    await Promise.allSettled(lines.map((line) => line.set(false)));
     await sleep(this.clock, PULSE_MS);
-    await Promise.allSettled(members.map(({ line }) => line.set(true)));
+    await Promise.allSettled(lines.map((line) => line.set(true)));
   }
 }

@@ -167,6 +167,20 @@ describe('bit errors on MISO', () => {
     }));
 });
 
+describe('heavy bit errors on MISO', () => {
+  it('never make a wrong key pass', () =>
+    withRig({}, async (rig) => {
+      const { uid } = await rig.place('classic-1k');
+      rig.simulator.setFault('miso-noise', 0.012);
+      let refusals = 0;
+      while (refusals < 600) {
+        const result = await rig.reader.authenticate({ uid, key: '112233445566' }).catch(() => rig.wait(30));
+        assert.ok(!result?.ok);
+        if (result) refusals++;
+      }
+    }));
+});
+
 describe('clones, slow cards and slow hosts', () => {
   const cases = {
     ...Object.fromEntries(
@@ -179,7 +193,7 @@ describe('clones, slow cards and slow hosts', () => {
     'a clock of 10 MHz': { speedHz: 1e7 },
     'a clock of 50 kHz': { speedHz: 5e4 },
     'cards that answer 0.2 ms later': { faults: { 'slow-card': 200 } },
-    'cards that answer 0.8 ms later': { faults: { 'slow-card': 800 } },
+    'cards that answer 3 ms later': { faults: { 'slow-card': 3000 } },
   };
   for (const [name, options] of Object.entries(cases)) {
     it(`work with ${name}`, () =>

@@ -42,6 +42,17 @@ describe('readers that share a reset pin', () => {
       assert.ok((await readsInAMinute()) > 0.99 * before);
     }));
 
+  it('an idle one goes on scanning while the other is in a long operation', () =>
+    withPair(async (idle, busy) => {
+      await busy.place('classic-4k');
+      await idle.wait(29500);
+      const erasing = busy.reader.write({ mode: 'erase' });
+      await idle.wait(1000);
+      const card = idle.simulator.place(createCard({ type: 'classic-1k' }));
+      await idle.until(() => idle.sees(card), 60);
+      assert.equal((await erasing).written.length, 215);
+    }));
+
   it('an idle one does not reset a phone that rests on the other', () =>
     withPair(async (idle, other) => {
       const uid = hex((await other.place('phone')).uid);
