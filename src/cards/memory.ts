@@ -1,5 +1,5 @@
 import type { CardImage } from '../core/card-image';
-import { Rc522Error } from '../core/errors';
+import { hasCode, Rc522Error } from '../core/errors';
 import type { BlockWrite, Journal, OnProgress } from './journal';
 
 export interface Dump extends Pick<CardImage, 'memory' | 'known' | 'signature' | 'counters'> {
@@ -20,6 +20,14 @@ export interface MemoryCard {
   /** Checks the right to every block before it writes the first, and reads each back. */
   write(writes: readonly BlockWrite[], journal: Journal): Promise<void>;
   dump(includeKeys: boolean, onProgress?: OnProgress): Promise<Dump>;
+}
+
+/** Undefined if no key fits, or the card forbids it. */
+export function unlessShut<T>(work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error: unknown) => {
+    if (hasCode(error, 'AUTH_FAILED', 'ACCESS_DENIED')) return undefined;
+    throw error;
+  });
 }
 
 export function verifyFailed(block: number): Rc522Error {

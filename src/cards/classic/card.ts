@@ -3,7 +3,7 @@ import { hasCode, Rc522Error } from '../../core/errors';
 import type { CardLink } from '../../iso14443/link';
 import type { BlockWrite, Journal, OnProgress } from '../journal';
 import { keysForAccess, type KeySource } from '../keys';
-import { type Dump, type MemoryCard, verifyFailed } from '../memory';
+import { type Dump, type MemoryCard, unlessShut, verifyFailed } from '../memory';
 import type { CardSession } from '../session';
 import {
   type Access,
@@ -92,7 +92,7 @@ export class ClassicCard implements MemoryCard {
     const access = decodeAccess(bytes.subarray(...TrailerPart.Access));
     if (!access)
       throw new Rc522Error(
-        'BAD_CARD_DATA',
+        'ACCESS_DENIED',
         `The access bits of sector ${sector} are damaged. Use another sector or card.`,
       );
     const keyB = isKeyBReadable(access) ? bytes.subarray(...TrailerPart.KeyB) : undefined;
@@ -163,16 +163,26 @@ export class ClassicCard implements MemoryCard {
     throw new Rc522Error('AUTH_FAILED', 'No key opens any sector. Add its keys to a key ring, or pass one as msg.key.');
   }
 
-  private async readWhatIsAllowed(sector: number, blocks = blocksOf(sector)): Promise<[number, Buffer][]> {
+  private async readWhatIsAllowed(sector: number): Promise<[number, Buffer][]> {
+    const read = async (blocks: number[]): Promise<[number, Buffer][]> =>
+      (await this.readSector(sector, blocks)).map((data, i) => [blocks[i], data]);
     try {
-      return (await this.readSector(sector, blocks)).map((data, i) => [blocks[i], data]);
+      return await read(blocksOf(sector));
     } catch (error) {
-      if (!hasCode(error, 'AUTH_FAILED', 'ACCESS_DENIED')) throw error;
-      if (error.code === 'AUTH_FAILED' || blocks.length === 1) return [];
-      const found: [number, Buffer][] = [];
-      for (const block of blocks) found.push(...(await this.readWhatIsAllowed(sector, [block])));
-      return found;
+      if (hasCode(error, 'AUTH_FAILED')) return [];
+      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+      return (await unlessShut(this.readableBlocks(sector).then(read))) ?? [];
     }
+  }
+
+  /** By the access conditions, which is much quicker than being refused each block with each key. */
+  private async readableBlocks(sector: number): Promise<number[]> {
+    const { access } = await this.readTrailer(sector);
+    const held: KeyType[] = [];
+    for (const type of KEY_TYPES) if (await this.findLogin(sector, [type])) held.push(type);
+    return blocksOf(sector).filter(
+      (block) => isTrailer(block) || whoMay(access, accessGroupOf(block), 'read').some((type) => held.includes(type)),
+    );
   }
 
   private async readSector(sector: number, blocks: readonly number[]): Promise<Buffer[]> {

@@ -1,7 +1,8 @@
 import { chunks } from '../../core/bytes';
-import { hasCode, Rc522Error } from '../../core/errors';
+import { Rc522Error } from '../../core/errors';
 import { BLOCK_BYTES, dataBlocksOf } from '../../formats/classic-layout';
 import type { BlockWrite, Journal } from '../journal';
+import { unlessShut } from '../memory';
 import { EMPTY_MESSAGE_TLV, TlvArea } from '../tlv';
 import { PRESETS } from './access-bits';
 import { ClassicCard } from './card';
@@ -31,13 +32,6 @@ const partsOf = (card: ClassicCard): DirectoryPart[] =>
   DIRECTORY_PARTS.filter(({ sector }) => sector < card.sectors.length);
 
 const isBlank = (data: Buffer): boolean => data.every((byte) => byte === 0x00) || data.every((byte) => byte === 0xff);
-
-function unlessShut<T>(work: Promise<T>): Promise<T | undefined> {
-  return work.catch((error: unknown) => {
-    if (hasCode(error, 'AUTH_FAILED', 'ACCESS_DENIED')) return undefined;
-    throw error;
-  });
-}
 
 /** Undefined if the card has no directory, or none that lists NDEF. */
 async function findDirectory(card: ClassicCard): Promise<Directory | undefined> {

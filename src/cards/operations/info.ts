@@ -1,11 +1,11 @@
 import { toHex } from '../../core/bytes';
 import type { CardType } from '../../core/card';
-import { hasCode } from '../../core/errors';
 import { describeRights, isFrozen, isKeyBReadable, presetOf } from '../classic/access-bits';
 import type { ClassicCard } from '../classic/card';
 import { accessGroupOf, blocksOf } from '../../formats/classic-layout';
 import { Page, PAGE_BYTES } from '../../formats/tag-layout';
 import type { KeySource } from '../keys';
+import { unlessShut } from '../memory';
 import type { CardSession } from '../session';
 import { AccessBit, decodeProtection } from '../type2/layout';
 import type { Type2Tag } from '../type2/tag';
@@ -44,16 +44,8 @@ export interface CardInfo {
   signature?: string;
 }
 
-/** Information is best given in part where the card withholds the rest. */
-function unlessWithheld<T>(work: Promise<T>): Promise<T | undefined> {
-  return work.catch((error: unknown) => {
-    if (hasCode(error, 'AUTH_FAILED', 'ACCESS_DENIED', 'BAD_CARD_DATA')) return undefined;
-    throw error;
-  });
-}
-
 async function sectorInfo(card: ClassicCard, sector: number): Promise<SectorInfo> {
-  const access = (await unlessWithheld(card.readTrailer(sector)))?.access;
+  const access = (await unlessShut(card.readTrailer(sector)))?.access;
   if (!access) return { sector, readable: false };
   return {
     sector,
@@ -77,14 +69,14 @@ async function classicInfo(card: ClassicCard): Promise<Partial<CardInfo>> {
 
 async function tagInfo(tag: Type2Tag): Promise<Partial<CardInfo>> {
   const { pages, config } = tag.layout;
-  const lockedPages = await unlessWithheld(tag.lockedPages([Page.Capabilities, ...tag.userBlocks]));
+  const lockedPages = await unlessShut(tag.lockedPages([Page.Capabilities, ...tag.userBlocks]));
   if (config === undefined) return { blocks: pages, lockedPages };
 
-  const settings = await unlessWithheld(tag.read([config, config + 1]));
+  const settings = await unlessShut(tag.read([config, config + 1]));
   const found = settings && decodeProtection(settings);
   const protection = found ? { ...found, from: found.from < pages ? found.from : null } : { reads: true };
   const guardedCounter = AccessBit.CounterOn | AccessBit.CounterProtected;
-  if (settings && (settings[PAGE_BYTES] & guardedCounter) === guardedCounter) await unlessWithheld(tag.gate.unlock());
+  if (settings && (settings[PAGE_BYTES] & guardedCounter) === guardedCounter) await unlessShut(tag.gate.unlock());
   const { signature, counters } = await tag.readExtras();
   const counted = tag.session.type === 'ultralight-ev1' ? { counters } : { counter: counters?.[2] };
   return { blocks: pages, lockedPages, protection, ...counted, signature: signature && toHex(signature) };

@@ -1,0 +1,94 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const { encodeNdef } = require('../../dist/src/ndef');
+const { helper, inbox, loadFlow } = require('../support/flow');
+const { hex } = require('../support/rig');
+const { cardWith } = require('./support');
+
+const CORE_NODES = [
+  'common/20-inject.js',
+  'common/90-comment.js',
+  'function/10-switch.js',
+  'function/15-change.js',
+  'storage/10-file.js',
+];
+
+/** Loads an example as it is, but for its Debug nodes, whose messages the test collects. Nodes go by their names. */
+async function open(title) {
+  const example = require(`../../examples/${title}.json`);
+  await loadFlow(
+    example.map((node) => (node.type === 'debug' ? { ...node, type: 'helper' } : node)),
+    {},
+    CORE_NODES,
+  );
+  const debugNodes = example.filter(({ type }) => type === 'debug');
+  return {
+    send: (name, msg) => helper.getNode(example.find((node) => node.name === name).id).receive(msg),
+    shown: Object.fromEntries(debugNodes.map(({ name, id }) => [name, inbox(id)])),
+  };
+}
+
+describe('the card examples', () => {
+  afterEach(() => helper.unload());
+
+  it('"Jukebox" plays the words that it knows, and no other text gets to the player', async () => {
+    const { send, shown } = await open('Jukebox');
+    const command = () => shown.Player.next().then(({ topic, payload }) => `${topic} ${payload}`.trim());
+    for (const word of ['jazz', 'stories']) {
+      send(`Tap the ${word} card`);
+      assert.deepEqual([await command(), await command()], [`play https://example.com/${word}.mp3`, 'stop']);
+    }
+    const message = encodeNdef('jazz; ls ../#');
+    const hostile = cardWith('ultralight', { 3: `E110060003${hex([message.length, ...message])}` });
+    for (const [text, ...click] of [
+      ['shopping list', 'Tap some other card'],
+      ['jazz; ls ../#', 'Simulated cards', { payload: hostile.memory }],
+      [undefined, 'Simulated cards', { payload: 'ntag213' }],
+    ]) {
+      send(...click);
+      assert.equal((await shown['Unknown card'].next()).ndef[0]?.data, text);
+      assert.equal(await command(), 'stop');
+    }
+  });
+
+  it('"Write a link for a phone" writes an NTAG and a blank Classic', async () => {
+    const { send, shown } = await open('Write a link for a phone');
+    for (const [button, type] of [
+      ['Tap an NTAG213', 'ntag213'],
+      ['Tap a blank Classic', 'classic-1k'],
+    ]) {
+      send(button);
+      const { card, payload } = await shown['On the card'].next();
+      assert.deepEqual([card.type, payload], [type, [{ recordType: 'url', data: 'https://nodered.org' }]]);
+    }
+  });
+
+  it('"Prepaid counter" refuses to go below zero', async () => {
+    const { send, shown } = await open('Prepaid counter');
+    const click = (button, debug) => (send(button), shown[debug].next());
+    assert.equal((await click('Pay 4', 'Problem')).error.code, 'BAD_CARD_DATA');
+    assert.equal((await click('Start the card with 10', 'New balance')).value, 10);
+    for (const left of [6, 2]) assert.equal((await click('Pay 4', 'New balance')).value, left);
+    assert.equal((await click('Pay 4', 'Too little left')).payload, 2);
+    assert.equal((await click('Top up 5', 'New balance')).value, 7);
+  });
+
+  it('"Back up and restore a card" carries a link through a file to a new tag', async () => {
+    const [home, directory] = [process.cwd(), fs.mkdtempSync(path.join(os.tmpdir(), 'rc522-backup-'))];
+    const { send, shown } = await open('Back up and restore a card');
+    process.chdir(directory);
+    try {
+      send('1. Back up a card');
+      assert.deepEqual((await shown['Saved, except these blocks'].next()).unreadable, []);
+      assert.match(fs.readFileSync('card-backup.nfc', 'utf8'), /^Filetype: Flipper/);
+      send('2. Restore it');
+      const { card, payload } = await shown['On the new card'].next();
+      assert.deepEqual([card.type, payload[0].data], ['ntag215', 'https://nodered.org']);
+    } finally {
+      process.chdir(home);
+      fs.rmSync(directory, { recursive: true });
+    }
+  });
+});
