@@ -60,8 +60,10 @@ describe('the card examples', () => {
       ['Tap a blank Classic', 'classic-1k'],
     ]) {
       send(button);
-      const { card, payload } = await shown['On the card'].next();
-      assert.deepEqual([card.type, payload], [type, [{ recordType: 'url', data: 'https://nodered.org' }]]);
+      assert.equal((await shown['Written to'].next()).card.type, type);
+      const { tray } = helper.getNode('link-reader').use(helper.getNode('link-write'));
+      const { memory } = tray.cards.find((card) => card.type === type);
+      assert.ok(memory.includes(encodeNdef('https://nodered.org')));
     }
   });
 
@@ -84,8 +86,15 @@ describe('the card examples', () => {
       assert.deepEqual((await shown['Saved, except these blocks'].next()).unreadable, []);
       assert.match(fs.readFileSync('card-backup.nfc', 'utf8'), /^Filetype: Flipper/);
       send('2. Restore it');
-      const { card, payload } = await shown['On the new card'].next();
+      assert.deepEqual((await shown['Restored, except these blocks'].next()).skipped, []);
+      send('3. Read the new tag');
+      const { card, payload } = await shown['On the new tag'].next();
       assert.deepEqual([card.type, payload[0].data], ['ntag215', 'https://nodered.org']);
+      // The control node also reports the reader's health, which must start no step.
+      assert.deepEqual(
+        Object.values(shown).flatMap(({ messages }) => messages),
+        [],
+      );
     } finally {
       process.chdir(home);
       fs.rmSync(directory, { recursive: true });
