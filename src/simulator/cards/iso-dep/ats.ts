@@ -1,6 +1,6 @@
 import { CARRIER_MHZ } from '../../frame';
 
-/** FSDI and FSCI as frame sizes, CRC included. Frames above 256 bytes are not modelled (ISO 14443-4:2018, 5.2, 5.3.3). */
+/** FSDI and FSCI as frame sizes, CRC included, up to 256 bytes (ISO 14443-4:2018, 5.2 and 5.3.3). */
 const FRAME_BYTES = [16, 24, 32, 40, 48, 64, 96, 128, 256];
 
 /** 256 × 16 carrier cycles: the unit of FWT and SFGT (5.3.5, 7.3). */
