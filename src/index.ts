@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** The driver, for programs without Node-RED. See docs/library.md. */
 
 export { type Key, type KeyKind, makeKey } from './cards/keys';
@@ -11,6 +12,6 @@ export type { AuthResult, Card, CardType } from './core/card';
 export { type ErrorCode, Rc522Error } from './core/errors';
 export type { NdefRecord } from './ndef';
 export type { Health } from './reader/loop';
-export { openReader } from './reader/open';
+export { type CardInHand, openReader, simulateCard } from './reader/open';
 export type { CardChoice, Reader, Statistics } from './reader/reader';
 export type { ReaderSettings } from './reader/settings';
