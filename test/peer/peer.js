@@ -7,7 +7,9 @@ const PEER = path.join(__dirname, 'node_modules/mfrc522-rpi');
 /** Installs mfrc522-rpi beside this file, without building its addons. Throws if npm cannot get it. */
 function installPeer() {
   if (fs.existsSync(PEER)) return;
-  const args = ['ci', '--prefix', __dirname, '--ignore-scripts', '--no-audit', '--no-fund', '--fetch-retries=0'];
+  const args = ['ci', '--prefix', __dirname, '--ignore-scripts', '--no-audit', '--no-fund'];
+  // Someone who is offline should not wait for the skip.
+  if (!process.env.CI) args.push('--fetch-retries=0');
   execFileSync('npm', args, { cwd: __dirname, stdio: 'pipe' });
 }
 

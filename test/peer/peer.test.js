@@ -32,6 +32,7 @@ describeOnBoard('mfrc522-rpi, which works on real chips, on the simulator', () =
     try {
       installPeer();
     } catch (error) {
+      if (process.env.CI) throw error;
       console.warn(`Skipped, because npm could not install mfrc522-rpi: ${error.message}`);
       this.skip();
     }

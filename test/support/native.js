@@ -186,13 +186,18 @@ async function startBoard(options = {}) {
 function missingPart() {
   if (process.platform !== 'linux') return 'Linux';
   if (spawnSync('cc', ['--version']).status !== 0) return 'a C compiler';
-  return ['spi-device', 'i2c-bus', 'onoff'].find((name) => !fs.existsSync(path.join(PROJECT, 'node_modules', name)));
+  const loads = (name) => spawnSync(process.execPath, ['-e', `require('${name}')`], { cwd: PROJECT }).status === 0;
+  return ['spi-device', 'i2c-bus', 'onoff'].find((name) => !loads(name));
 }
 
-/** Like `describe`, for tests that need a board. */
+/** Like `describe`, for tests that need a board. Without its parts they are skipped, or fail in CI. */
 function describeOnBoard(title, body) {
   const missing = missingPart();
-  return describe(title, missing ? () => it(`skipped: needs ${missing}`) : body);
+  if (!missing) return describe(title, body);
+  return describe(title, () => {
+    if (!process.env.CI) return it(`skipped: needs ${missing}`);
+    it(`needs ${missing}`, () => Promise.reject(new Error(`${missing} is missing, or was not built.`)));
+  });
 }
 
 module.exports = { describeOnBoard, startBoard };
