@@ -12,8 +12,10 @@ export function loadAddon<T>(name: 'spi-device' | 'i2c-bus' | 'onoff'): T {
     const built = name === 'onoff' ? 'epoll' : name;
     throw offline(
       `The addon ${name} is not built (${messageOf(error).split(/[.:]?\s*(?:\n|Tried)/)[0]}).`,
-      `Run "sudo apt install build-essential python3", then in ~/.node-red run "npm install ${name}". With npm 12 ` +
-        `also run "npm install-scripts approve ${built} && npm rebuild ${built}". Then restart Node-RED.`,
+      // An old nan, which other packages bring, breaks the build. An addon that is there but unbuilt needs the rebuild.
+      `Run "sudo apt install build-essential python3". Then in ~/.node-red run "npm install nan@latest ${name}", ` +
+        `with npm 12 also "npm install-scripts approve ${built}", and last ` +
+        `"npm rebuild ${built} --ignore-scripts=false". Then restart Node-RED.`,
     );
   }
 }
