@@ -58,6 +58,7 @@ async function markClassic(map: MemoryMap): Promise<void> {
   map.mark('uid', range(0, map.image.uid.length));
   for (const [block, bytes] of map.blocks.entries()) {
     const offsets = map.offsetsOf([block]);
+    if (!offsets.some((offset) => map.image.known[offset])) continue;
     if (isTrailer(block)) map.kinds.fill('trailer', offsets[0], offsets[0] + BLOCK_BYTES);
     else if (block > 0 && decodeValue(bytes) !== undefined) map.mark('value', offsets);
   }

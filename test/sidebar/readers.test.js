@@ -63,7 +63,7 @@ describeInBrowser("the sidebar's readers", (openEditor) => {
     assert.match(await block(4), /\sD\s<b>bold<\/b>$/);
     assert.match(await block(7), /^7\s(•• ){6}FF 07 80 69( ••){6}\sT$/);
     assert.match(await block(8), /\sV\sValue: 1250$/);
-    assert.match(await block(12), /^12\s(\?\?\s){16}\?$/);
+    for (const number of [12, 15]) assert.match(await block(number), /^\d+\s(\?\?\s){16}\?$/);
     await sidebar.editor.screenshot('sidebar-classic', '#red-ui-sidebar');
 
     await sidebar.field('Key ring').selectOption('Office keys');
