@@ -7,6 +7,7 @@ export const READER_TYPE = 'rc522-reader';
 export interface ReaderNode extends Node {
   /** Starts the reader if need be, and counts `user` until it closes. Throws BAD_INPUT for bad settings. */
   use(user: Node): Connection;
+  stopIfUnused(): void;
   /** Undefined while the reader is not running. */
   connection?: Connection;
 }

@@ -4,11 +4,17 @@ import { addSetupRoutes } from '../admin/setup-routes';
 import type { Settings } from '../common/flow-node';
 import { READER_TYPE, type ReaderNode, readers } from './reader-node';
 
+/** Not at once when the last user closes: in a partial deploy it comes straight back, and its card must not. */
+function stopUnusedReaders(): void {
+  for (const reader of readers) reader.stopIfUnused();
+}
+
 export = (RED: NodeAPI): void => {
   const simulatedCards = new Map<string, SimulatedCard[]>();
 
   RED.nodes.registerType(READER_TYPE, function (this: ReaderNode, settings: Settings) {
     RED.nodes.createNode(this, settings);
+    if (readers.size === 0) RED.events.on('flows:started', stopUnusedReaders);
     readers.add(this);
     const users = new Set<Node>();
     const cards = simulatedCards.get(this.id) ?? [];
@@ -28,15 +34,13 @@ export = (RED: NodeAPI): void => {
       this.connection = undefined;
       return stopped;
     };
-    // Not at once when the last user closes: in a partial deploy it comes straight back, and its card must not.
-    const stopIfUnused = (): void => {
+    this.stopIfUnused = () => {
       if (users.size === 0) void stop();
     };
-    RED.events.on('flows:started', stopIfUnused);
 
     this.on('close', (removed: boolean, done: () => void) => {
-      RED.events.off('flows:started', stopIfUnused);
       readers.delete(this);
+      if (readers.size === 0) RED.events.off('flows:started', stopUnusedReaders);
       if (removed) simulatedCards.delete(this.id);
       void stop().then(done);
     });
