@@ -1,4 +1,3 @@
-import { promisify } from 'node:util';
 import { loadAddon, openFailure } from './addon';
 import type { Bus, BusStep } from './bus';
 
@@ -30,16 +29,13 @@ const READ = 0x80;
 
 /** The MFRC522's SPI protocol (data sheet 8.1.2). A batch is one ioctl wherever the kernel allows it. */
 export class SpiBus implements Bus {
-  private readonly send: (message: Transfer[]) => Promise<void>;
-  readonly close: () => Promise<void>;
+  /** An idle reader runs the same batch for ever, so its transfers are kept. */
+  private latest?: { steps: readonly BusStep[]; messages: Transfer[][]; received: Buffer[] };
 
   private constructor(
-    device: SpiDevice,
+    private readonly device: SpiDevice,
     private readonly speedHz: number,
-  ) {
-    this.send = promisify(device.transfer.bind(device));
-    this.close = promisify(device.close.bind(device));
-  }
+  ) {}
 
   static open(path: string, speedHz: number): Promise<SpiBus> {
     const addon = loadAddon<SpiAddon>('spi-device');
@@ -52,8 +48,32 @@ export class SpiBus implements Bus {
   }
 
   async run(steps: readonly BusStep[]): Promise<Buffer[]> {
+    if (this.latest?.steps !== steps) this.latest = { steps, ...this.encode(steps) };
+    const { messages, received } = this.latest;
+    for (const message of messages) await this.send(message);
+    return received.map((bytes) => Buffer.from(bytes));
+  }
+
+  close(): Promise<void> {
+    return new Promise((resolve, reject) => this.device.close((error) => (error ? reject(error) : resolve())));
+  }
+
+  /** Sends bytes and gives what came back on MISO meanwhile. */
+  async echo(bytes: Buffer): Promise<Buffer> {
+    const received = Buffer.alloc(bytes.length);
+    await this.send([{ ...this.transferOf(bytes, received), chipSelectChange: false }]);
+    return received;
+  }
+
+  private send(message: Transfer[]): Promise<void> {
+    return new Promise((resolve, reject) =>
+      this.device.transfer(message, (error) => (error ? reject(error) : resolve())),
+    );
+  }
+
+  private encode(steps: readonly BusStep[]): { messages: Transfer[][]; received: Buffer[] } {
     const transfers: Transfer[] = [];
-    const results: Buffer[] = [];
+    const received: Buffer[] = [];
     for (const step of steps) {
       if ('pauseUs' in step) {
         transfers[transfers.length - 1].microSecondDelay = Math.ceil(step.pauseUs);
@@ -62,25 +82,16 @@ export class SpiBus implements Bus {
       } else {
         // Each answer lags its address by one byte, and a zero ends the list.
         const addresses = Buffer.from([...step.read.map((register) => READ | (register << 1)), 0]);
-        const received = Buffer.allocUnsafe(addresses.length).fill(0);
-        transfers.push(this.transferOf(addresses, received));
-        results.push(received.subarray(1));
+        const answer = Buffer.from(addresses);
+        transfers.push(this.transferOf(addresses, answer));
+        received.push(answer.subarray(1));
       }
     }
-    while (transfers.length > 0) {
-      const message = transfers.splice(0, MAX_TRANSFERS);
-      // On the last transfer this flag would leave the chip selected.
-      message[message.length - 1].chipSelectChange = false;
-      await this.send(message);
-    }
-    return results;
-  }
-
-  /** Sends bytes and gives what came back on MISO meanwhile. */
-  async echo(bytes: Buffer): Promise<Buffer> {
-    const received = Buffer.alloc(bytes.length);
-    await this.send([{ ...this.transferOf(bytes, received), chipSelectChange: false }]);
-    return received;
+    const messages: Transfer[][] = [];
+    while (transfers.length > 0) messages.push(transfers.splice(0, MAX_TRANSFERS));
+    // On the last transfer this flag would leave the chip selected.
+    for (const message of messages) message[message.length - 1].chipSelectChange = false;
+    return { messages, received };
   }
 
   private transferOf(sendBuffer: Buffer, receiveBuffer?: Buffer): Transfer {

@@ -1,5 +1,5 @@
 import type { BusStep } from '../bus/bus';
-import { type ClassicLogin, type Frame, type Outcome, RadioError } from './radio';
+import { type ClassicLogin, type Frame, type Outcome, RadioError, TIMEOUT } from './radio';
 import {
   Bit,
   Command,
@@ -157,10 +157,10 @@ export function outcomeOf({ isLogin }: Exchange, look: Look, data: Buffer): Outc
   if (isLogin) {
     if (errors & DAMAGE) return new RadioError('damaged');
     // Crypto1On alone proves nothing: it may be left from the login to the sector before.
-    if (!(irq & Irq.Idle && detail & Bit.Crypto1On)) return new RadioError('timeout');
+    if (!(irq & Irq.Idle && detail & Bit.Crypto1On)) return TIMEOUT;
     return look.isConfirmed ? { data, lastBits } : new RadioError('damaged');
   }
-  if (!(irq & Irq.Rx)) return new RadioError('timeout');
+  if (!(irq & Irq.Rx)) return TIMEOUT;
   // A collision can raise a parity error too, so it is checked first.
   if (errors & ErrorBit.Collision) {
     const position = detail & Bit.CollPosNotValid ? undefined : detail & 0x1f || 32;

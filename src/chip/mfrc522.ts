@@ -1,17 +1,8 @@
 import type { Bus, BusStep } from '../bus/bus';
 import { type Clock, sleep } from '../core/clock';
-import {
-  type Exchange,
-  frameExchange,
-  isOver,
-  loginExchange,
-  type Look,
-  lookStep,
-  outcomeOf,
-  parseLook,
-  timerValues,
-} from './exchange';
-import { type ClassicLogin, type Frame, type Outcome, type Radio, RadioError } from './radio';
+import { type Exchange, isOver, type Look, lookStep, outcomeOf, parseLook } from './exchange';
+import { Planner } from './planner';
+import { type ClassicLogin, type Frame, type Outcome, type Radio, RadioError, TIMEOUT } from './radio';
 import { ErrorBit, Field, fifoReads, Register, write } from './registers';
 import { passesSelfTest } from './self-test';
 import { antennaFailure, FIELD_SETTLE_MS, gainStep, holdsSettings, resetChip } from './setup';
@@ -26,13 +17,10 @@ export interface ChipCounters {
   recoveries: number;
 }
 
-const TIMER_REGISTERS = [Register.TMode, Register.TPrescaler, Register.TReloadHigh, Register.TReloadLow];
 const MIN_POLL_US = 150;
 const MAX_POLL_US = 20_000;
 /** Longer waits leave the bus to other readers. */
 const MAX_BUS_PAUSE_US = 2000;
-/** A reset forgets any more slack than this, so that one very slow card does not slow all later ones. */
-const MAX_LASTING_SLACK_US = 500;
 
 /** The chip lost its settings, or the bus garbled a transfer. */
 class Glitch extends Error {}
@@ -42,10 +30,7 @@ export class Mfrc522 implements Radio {
   version = 0;
   private fieldOn = false;
   private fieldOffAtMs = 0;
-  private cipher: 'off' | 'on' | 'ending' = 'off';
-  private timer: number[] = [];
-  /** How much later than expected each command has been answered, so that the next first look is not too early. */
-  private readonly slackUs = new Map<number, number>();
+  private readonly planner = new Planner();
 
   constructor(
     private readonly bus: Bus,
@@ -58,9 +43,7 @@ export class Mfrc522 implements Radio {
   async reset(): Promise<void> {
     this.fieldOn = false;
     this.fieldOffAtMs = this.clock.now();
-    this.cipher = 'off';
-    this.timer = [];
-    for (const [code, slackUs] of this.slackUs) if (slackUs > MAX_LASTING_SLACK_US) this.slackUs.delete(code);
+    this.planner.noteReset();
     this.version = await resetChip(this.bus, this.clock, this.gainDb);
   }
 
@@ -101,7 +84,7 @@ export class Mfrc522 implements Radio {
   }
 
   endAuthentication(): void {
-    if (this.cipher === 'on') this.cipher = 'ending';
+    this.planner.endAuthentication();
   }
 
   async transceive(frame: Frame): Promise<Outcome> {
@@ -110,59 +93,29 @@ export class Mfrc522 implements Radio {
   }
 
   async pipeline(frames: readonly Frame[], login?: ClassicLogin): Promise<Outcome[]> {
-    // After a frame that got no answer the chip would still be listening, but then the rest has failed anyway.
-    const exchanges = frames.map((frame, i) => frameExchange(frame, i > 0));
-    if (login) exchanges.unshift(loginExchange(login));
+    const { exchanges, steps } = this.planner.plan(frames, login);
     this.counters.frames += exchanges.length;
     try {
-      const outcomes = await this.perform(exchanges);
-      if (outcomes.some((outcome) => outcome instanceof RadioError && outcome.kind === 'damaged')) {
-        this.counters.radioErrors++;
+      const results = await this.run(steps);
+      const outcomes: Outcome[] = [];
+      let failure: RadioError | undefined;
+      for (const [i, exchange] of exchanges.entries()) {
+        const look = this.checked(exchange, results[i]);
+        const isWhole = isOver(exchange, look) && look.data.length === look.fifoLevel;
+        // Only the last exchange can be waited for. One before it has been cut short by the next, which spoils the rest.
+        if (!isWhole && i < exchanges.length - 1) failure ??= exchange.isLogin ? TIMEOUT : new RadioError('damaged');
+        const outcome = failure ?? (isWhole ? outcomeOf(exchange, look, look.data) : await this.finish(exchange, look));
+        if (outcome === TIMEOUT) failure = TIMEOUT;
+        if (outcome instanceof RadioError && outcome.kind === 'damaged') this.counters.radioErrors++;
+        outcomes.push(outcome);
       }
       return outcomes;
     } catch (error) {
       if (!(error instanceof Glitch)) throw error;
-      this.timer = [];
-      if (this.cipher === 'off') this.cipher = 'ending';
+      this.planner.noteGlitch();
       if (!(await this.heal())) this.counters.busErrors++;
       return exchanges.map(() => new RadioError('damaged'));
     }
-  }
-
-  /** One batch starts every exchange and looks at each when it should be over. Only the last can be waited for. */
-  private async perform(exchanges: Exchange[]): Promise<Outcome[]> {
-    const steps = this.preparation(exchanges);
-    for (const exchange of exchanges) {
-      const pauseUs = exchange.firstLookUs + (this.slackUs.get(exchange.code) ?? 0);
-      steps.push(...exchange.start, { pauseUs }, lookStep(exchange, exchange.expectedBytes));
-    }
-    const looks = (await this.run(steps)).map((bytes, i) => this.checked(exchanges[i], bytes));
-    const last = exchanges.length - 1;
-    const outcomes = exchanges.slice(0, last).map((exchange, i) => {
-      if (isOver(exchange, looks[i])) return outcomeOf(exchange, looks[i], looks[i].data);
-      return new RadioError(exchange.isLogin ? 'timeout' : 'damaged');
-    });
-    const silence = outcomes.find((outcome) => outcome instanceof RadioError && outcome.kind === 'timeout');
-    const isStuck = silence ?? outcomes.find((_, i) => !isOver(exchanges[i], looks[i]));
-    return [...outcomes, isStuck ?? (await this.finish(exchanges[last], looks[last]))];
-  }
-
-  private preparation(exchanges: Exchange[]): BusStep[] {
-    const timer = timerValues(Math.max(...exchanges.map(({ timeoutUs }) => timeoutUs)));
-    const steps = TIMER_REGISTERS.flatMap((register, i) =>
-      timer[i] === this.timer[i] ? [] : write(register, timer[i]),
-    );
-    this.timer = timer;
-    if (this.cipher === 'ending') {
-      steps.push(write(Register.Status2, 0));
-      this.cipher = 'off';
-    }
-    if (exchanges[0].isLogin) {
-      // MFAuthent would otherwise inherit the partial byte of an earlier frame.
-      steps.push(write(Register.BitFraming, 0));
-      this.cipher = 'on';
-    }
-    return steps;
   }
 
   /** The limit counts the pauses asked for, not the time passed, so a busy host is never taken for a silent card. */
@@ -178,10 +131,7 @@ export class Mfrc522 implements Radio {
     const unread = look.fifoLevel - look.data.length;
     const rest = unread > 0 ? await this.run([{ read: fifoReads(unread) }]) : [];
     const outcome = outcomeOf(exchange, look, Buffer.concat([first.data, ...rest]));
-    if (waitedUs > 0 && !(outcome instanceof RadioError) && (exchange.isLogin || exchange.expectedBytes > 0)) {
-      const slackUs = (this.slackUs.get(exchange.code) ?? 0) + waitedUs;
-      this.slackUs.set(exchange.code, Math.min(slackUs, 2 * exchange.timeoutUs));
-    }
+    if (waitedUs > 0 && !(outcome instanceof RadioError)) this.planner.noteLate(exchange, waitedUs);
     return outcome;
   }
 

@@ -39,6 +39,9 @@ export class RadioError extends Error {
   }
 }
 
+/** Every empty poll ends so. One error serves them all, because making one costs a stack trace. */
+export const TIMEOUT = new RadioError('timeout');
+
 export type Outcome = Answer | RadioError;
 
 /** A reader chip, as the card protocols see it. Calls reject with READER_OFFLINE if the chip itself is gone. */
