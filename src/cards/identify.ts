@@ -47,6 +47,7 @@ function ask(link: CardLink, query: Query): Promise<Buffer | undefined> {
 
 async function identifyType2(link: CardLink): Promise<Identity> {
   for (let round = 0; round < PROBE_ROUNDS; round++) {
+    if (round === PROBE_ROUNDS - 1) await link.awaitApproach();
     const version = await ask(link, GET_VERSION);
     if (version) return { type: modelOfVersion(version)?.type ?? 'unknown', version };
     if (await ask(link, ASK_FOR_CHALLENGE)) return { type: 'ultralight-c' };

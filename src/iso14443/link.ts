@@ -1,5 +1,5 @@
 import type { Answer, ClassicLogin, Frame, Outcome, Radio } from '../chip/radio';
-import type { Clock } from '../core/clock';
+import { type Clock, sleep } from '../core/clock';
 import { Rc522Error } from '../core/errors';
 import { halt, selectByUid } from './activation';
 import { type Bytes, checkAck, payloadOf, RadioError, Refusal, withCrc } from './frames';
@@ -18,6 +18,7 @@ export interface Query {
 /** With 3% of frames damaged a select fails about one time in six, so twelve failures mean that the card has left. */
 export const SELECT_ATTEMPTS = 12;
 const WORK_ATTEMPTS = 8;
+const APPROACH_MS = 100;
 const DESELECT_ATTEMPTS = 6;
 /** How long a card may keep the reader waiting for the response to one APDU. */
 const APDU_PATIENCE_MS = 30_000;
@@ -88,6 +89,11 @@ export class CardLink {
     this.state = 'asleep';
     await this.radio.setField(false);
     await this.radio.setField(true);
+  }
+
+  /** A card on its way in can be selected before it has the power for more. This gives it time to come closer. */
+  awaitApproach(): Promise<void> {
+    return sleep(this.clock, APPROACH_MS);
   }
 
   /** Opens ISO-DEP unless it is open, and gives the card's ATS. */

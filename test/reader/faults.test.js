@@ -167,6 +167,29 @@ describe('bit errors on MISO', () => {
     }));
 });
 
+describe('a card that can be selected before it can do more, as it comes closer', () => {
+  /** Drops one command for the first 100 ms. */
+  function ignoreAtFirst(rig, command) {
+    const untilMs = rig.clock.now() + 100;
+    rig.simulator.onFrame = ({ from, data }) =>
+      from === 'reader' && data[0] === command && rig.clock.now() < untilMs ? 'drop' : undefined;
+  }
+
+  it('is given its true type', () =>
+    withRig({}, async (rig) => {
+      ignoreAtFirst(rig, 0x60);
+      await rig.place('ntag213');
+      assert.equal(rig.reader.cards[0].type, 'ntag213');
+    }));
+
+  it('passes with the right key', () =>
+    withRig({}, async (rig) => {
+      ignoreAtFirst(rig, 0x60);
+      await rig.place('classic-1k');
+      assert.equal((await rig.reader.authenticate({ key: 'FFFFFFFFFFFF', keyType: 'A' })).ok, true);
+    }));
+});
+
 describe('heavy bit errors on MISO', () => {
   it('never make a wrong key pass', () =>
     withRig({}, async (rig) => {

@@ -5,7 +5,8 @@ import { BLOCK_BYTES } from '../../formats/classic-layout';
 
 const Command = { Read: 0x30, Write: 0xa0, Transfer: 0xb0 } as const;
 const ValueCommand = { decrement: 0xc0, increment: 0xc1, restore: 0xc2 } as const;
-const TimeoutUs = { Read: 5000, Eeprom: 10_000 } as const;
+/** The data sheet's limits are 5 and 10 ms. Copies can be slower, and a longer wait costs a sound card nothing. */
+const TimeoutUs = { Read: 10_000, Eeprom: 25_000, Silence: 5000 } as const;
 const USUAL_READ_DELAY_US = 100;
 
 export const readQuery = (block: number): Query => ({
@@ -33,7 +34,7 @@ export async function calculate(
   const bytes = Buffer.alloc(4);
   bytes.writeInt32LE(operand);
   await link.expectAck([ValueCommand[command], block], TimeoutUs.Read);
-  await link.expectSilence(bytes, TimeoutUs.Read);
+  await link.expectSilence(bytes, TimeoutUs.Silence);
 }
 
 /** Stores the transfer buffer. */

@@ -67,6 +67,7 @@ export class Gate {
     const likely = this.likelyLogins(sector).filter((login) => logins.includes(login));
     let denied = false;
     for (let round = 0; round < ROUNDS; round++) {
+      if (round === ROUNDS - 1 && !this.latest && !denied && logins.length > 0) await this.link.awaitApproach();
       for (const login of [...likely.slice(0, 1), ...logins]) {
         try {
           const done = await this.link.retry(

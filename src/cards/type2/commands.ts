@@ -14,8 +14,10 @@ const Command = {
   Signature: 0x3c,
   TripleDes: 0x1a,
 } as const;
-const TimeoutUs = { Read: 5000, Eeprom: 10_000 } as const;
-const USUAL_READ_DELAY_US = 100;
+/** The data sheet allows a write 10 ms. Copies can be slower, and a longer wait costs a sound tag nothing. */
+const TimeoutUs = { Read: 5000, Eeprom: 25_000 } as const;
+/** Real tags have been recorded answering after 80 to 260 µs. */
+const USUAL_READ_DELAY_US = 260;
 
 export const READ_PAGES = 4;
 /** With its CRC, this much fills the reader's 64-byte FIFO. */
