@@ -12,6 +12,7 @@ const MAX_CARDS = 200;
 /** A tapped card stays this long, and after that for as long as a flow is working on it. */
 const TAP_MS = 400;
 const MAX_WORK_MS = 10_000;
+const IDLE_MS = 100;
 const LOOK_MS = 10;
 /** No type name is as long as this, and no card file as short. */
 const MAX_TYPE_LENGTH = 32;
@@ -56,7 +57,7 @@ export class Tray {
     this.taps = placed.then(async () => {
       await this.waitFor(isSeen, noticeMs);
       await this.waitFor(() => false, TAP_MS);
-      await this.waitFor(() => reader.statistics.pending === 0, MAX_WORK_MS);
+      await this.waitFor(this.idleTest(), MAX_WORK_MS);
       await lift();
     });
     return placed;
@@ -75,6 +76,18 @@ export class Tray {
     this.closing.abort();
     await this.taps;
     this.simulator.remove();
+  }
+
+  /** Between two nodes of a flow the reader is idle for a moment, which is not yet the end. */
+  private idleTest(): () => boolean {
+    let idleLooks = 0;
+    let operations = -1;
+    return () => {
+      const { pending, counters } = this.reader.statistics;
+      idleLooks = pending === 0 && counters.operations === operations ? idleLooks + 1 : 0;
+      operations = counters.operations;
+      return idleLooks * LOOK_MS >= IDLE_MS;
+    };
   }
 
   private put(card: SimulatedCard): SimulatedCard {
