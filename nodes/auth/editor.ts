@@ -1,4 +1,4 @@
-import { card, flowNode } from '../editor';
+import { card, type EditorNode, flowNode } from '../editor';
 
 const { reader, keys, block, keyType, timeoutMs } = card;
 
@@ -9,6 +9,22 @@ RED.nodes.registerType(
     inputs: 1,
     outputs: ['proved', 'refused'],
     fields: { reader, keys, block, keyType, timeoutMs },
+    // Deleting a ring empties `keys`, which would let blank cards pass. This remembers that the user had chosen one.
+    defaults: {
+      ringRequired: {
+        value: false,
+        validate(this: EditorNode, required: unknown, _options: unknown) {
+          return !required || Boolean(this.keys) || this._def._('problem.ringDeleted');
+        },
+      },
+    },
+    open(form, node) {
+      const opened = form.values().keys;
+      return () => {
+        const chosen = form.values().keys;
+        if (chosen !== opened || (node.ringRequired && !chosen)) node.ringRequired = chosen !== '';
+      };
+    },
     label(values, t) {
       const ring = (RED.nodes.node(values.keys) as { name?: string } | null)?.name;
       return ring ? t('summary.ring', { ring }) : t('summary.plain');

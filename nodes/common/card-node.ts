@@ -2,7 +2,7 @@ import type { Node, NodeAPI, NodeStatus } from 'node-red';
 import type { Key } from '../../src/cards/keys';
 import type { BlockOptions, KeyOptions } from '../../src/cards/operations/operation';
 import { messageOf, Rc522Error } from '../../src/core/errors';
-import { isBlank, isRecord } from '../../src/core/input';
+import { isBlank, isOn, isRecord } from '../../src/core/input';
 import type { Health } from '../../src/reader/loop';
 import type { CardChoice, Reader, ReaderEvents } from '../../src/reader/reader';
 import { KEYS_TYPE, type KeysNode } from '../keys/key-ring';
@@ -52,8 +52,9 @@ export function joinReader(RED: NodeAPI, node: Node, settings: Settings): Connec
   }
 }
 
-function ringOf(RED: NodeAPI, { keys }: Settings): Key[] | undefined {
-  if (isBlank(keys)) return undefined;
+function ringOf(RED: NodeAPI, { keys, ringRequired }: Settings): Key[] | undefined {
+  // When a config node is deleted, the editor empties every property that named it.
+  if (isBlank(keys) && !isOn(ringRequired)) return undefined;
   const config = configNode<KeysNode>(RED, keys, KEYS_TYPE);
   if (config) return config.ring();
   throw new Rc522Error('BAD_INPUT', 'The key ring of this node is missing or disabled. Open the node and choose one.');

@@ -63,6 +63,19 @@ describe('rc522-auth with rc522-keys', () => {
     });
   }
 
+  it('fails closed once its ring has been deleted, and on an empty msg.key', async () => {
+    for (const [settings, msg] of [
+      [{ keys: '', ringRequired: true }, {}],
+      [{ keys: '' }, { key: '' }],
+      [{ keys: '' }, { key: null }],
+    ]) {
+      const { ask, place, caught } = await start({ ...AUTH, ...settings });
+      await place('classic-1k');
+      assert.equal((await ask(msg, caught)).error.code, 'BAD_INPUT');
+      await helper.unload();
+    }
+  });
+
   it('lends the proven key to other nodes until the card leaves', async () => {
     const { ask, place, reader, tray } = await start(AUTH, withRing(OFFICE));
     giveSecret(await place('classic-1k'));

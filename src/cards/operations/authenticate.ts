@@ -43,6 +43,10 @@ export function authOperation(options: AuthOptions): Operation<AuthResult> {
   if (keys.given && ![4, 6, 16].includes(keys.given.length)) {
     throw new Rc522Error('BAD_INPUT', `msg.key has ${keys.given.length} bytes, but a key has 4, 6 or 16.`);
   }
+  if (!keys.given && !keys.ring && options.key !== undefined) {
+    // A flow that meant to give a secret must not fall back on the public keys.
+    throw new Rc522Error('BAD_INPUT', 'msg.key is empty. Give a key, or delete msg.key to try the public ones.');
+  }
   if (!keys.given && keys.ring?.length === 0) {
     throw new Rc522Error('BAD_INPUT', 'The key ring is empty. Add a key to it: an import does not bring keys along.');
   }
