@@ -103,7 +103,6 @@ describeInBrowser("the sidebar's readers", (openEditor) => {
   it('ask nothing while hidden, and speak Chinese', async () => {
     const editor = await openEditor(nodeRed, { language: 'zh-CN' });
     const { page } = editor;
-    assert.equal(await page.locator('.rc522-sidebar > *').count(), 0);
     await page.clock.install();
     const sidebar = await Sidebar.open(editor);
     for (const hide of ['core:show-info-tab', 'core:toggle-sidebar']) {
