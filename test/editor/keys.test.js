@@ -102,6 +102,21 @@ describeInBrowser("the key ring's form, under httpAdminRoot and adminAuth", (ope
     assert.equal(await editor.page.locator('#rc522-ring > li').count(), 32);
   });
 
+  it('marks an auth node as invalid once the ring chosen for it is deleted', async () => {
+    await nodeRed.deploy(everyNode({ keys: { keys: [ENTRIES[0]] } }));
+    const editor = await openEditor(nodeRed);
+    const auth = () =>
+      editor.page.evaluate("(({ keys, ringRequired, valid }) => [keys, ringRequired, valid])(RED.nodes.node('auth'))");
+    await editor.openForm('auth');
+    await editor.page.selectOption('#node-input-keys', 'keys');
+    await editor.closeForm();
+    assert.deepEqual(await auth(), ['keys', true, true]);
+    await editor.openForm('keys');
+    await editor.page.click('.red-ui-tray-toolbar button:text-is("Delete")');
+    await editor.page.waitForFunction("!RED.nodes.node('keys')");
+    assert.deepEqual(await auth(), ['', true, false]);
+  });
+
   it('accepts exactly the secrets that the runtime accepts', async () => {
     const editor = await openRing([ENTRIES[0]]);
     const input = row(editor, 0).getByLabel('Secret');
