@@ -196,7 +196,8 @@ function describeOnBoard(title, body) {
   if (!missing) return describe(title, body);
   return describe(title, () => {
     if (!process.env.CI) return it(`skipped: needs ${missing}`);
-    it(`needs ${missing}`, () => Promise.reject(new Error(`${missing} is missing, or was not built.`)));
+    it(`needs ${missing}`, () =>
+      Promise.reject(new Error(`These tests need ${missing}, which is missing or not built.`)));
   });
 }
 

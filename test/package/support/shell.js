@@ -49,7 +49,9 @@ async function run(command, cwd, env) {
 /** Packs the build as it is. Gives npm's description of the tarball, with its `file`. */
 async function pack() {
   const folder = newFolder();
-  const output = await run(['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', folder], ROOT);
+  // npm 10 runs the prepare script all the same, and would print its output before the JSON.
+  const quietly = ['--ignore-scripts', '--foreground-scripts=false'];
+  const output = await run(['npm', 'pack', '--json', ...quietly, '--pack-destination', folder], ROOT);
   const [tarball] = Object.values(JSON.parse(output));
   return { ...tarball, file: path.join(folder, tarball.filename) };
 }
