@@ -8,7 +8,9 @@ describe('the public surface', function () {
     const { describeSurface, RECORD } = require('./surface');
     const recorded = fs.readFileSync(RECORD, 'utf8').replaceAll('\r\n', '\n');
     const advice = 'The build (actual) differs from the record (expected). If that is meant, run "npm run surface".';
-    assert.equal(await describeSurface(), recorded, advice);
+    const actual = await describeSurface();
+    // Mocha shows the lines that differ. An assertion would print both texts in full as well.
+    if (actual !== recorded) throw Object.assign(new Error(advice), { actual, expected: recorded });
   });
 
   it('has no admin route without a permission', () => {
