@@ -34,7 +34,8 @@ function isReceipt(value: unknown): value is Receipt {
 
 function isEntry(value: unknown): value is LogEntry {
   if (!isRecord(value) || !isCount(value.seq) || !RESULTS.some((result) => result === value.result)) return false;
-  const hasTime = typeof value.time === 'string' && !Number.isNaN(Date.parse(value.time));
+  // Parsing alone is no check: it finds a date in nearly any text, even in a formula.
+  const hasTime = typeof value.time === 'string' && new Date(value.time).toJSON() === value.time;
   return hasTime && TEXT_FIELDS.every((field) => value[field] === undefined || typeof value[field] === 'string');
 }
 

@@ -136,11 +136,24 @@ describe('import and export', () => {
       await list.import([{ group, hours: 'Mon' }, ...cards.map((entry) => ({ ...entry, groups: [group] }))]);
       const csv = await list.export();
       for (const cell of parse(csv, { bom: true }).flat()) assert.doesNotMatch(cell, /^[\s=+\-@]|^[\dE]+$/);
+      assert.doesNotMatch(csv, /;[" ]*[=+\-@]/);
       await copy.import(Buffer.from(csv));
       assert.deepEqual(await copy.search(), await list.search());
     };
     const cards = fc.uniqueArray(card, { selector: ({ uid }) => uid, minLength: 10, maxLength: 20 });
     return fc.assert(fc.asyncProperty(cards, label, check), { numRuns: 30 });
+  });
+
+  it('shows no formula to a spreadsheet that splits at semicolons', async () => {
+    const [list, copy] = [newList(), newList()];
+    const names = ['x;=1+1;', 'x; @A1;', 'x;"=1+1;', "x;'=1", "x;'t Hart"];
+    await list.import(names.map((name, i) => ({ uid: `A000000${i}`, name })));
+    await list.decide({ uid: 'A0000000', door: 'x\n=1+1\t-1' });
+    const csv = await list.export();
+    const log = await logToCsv((await list.queryLog()).entries);
+    for (const cell of (csv + log).split(/[;\t\r\n]/)) assert.doesNotMatch(cell, /^[" ]*[=+\-@]/);
+    await copy.import(csv);
+    assert.deepEqual(await copy.search(), await list.search());
   });
 
   it('keeps formulas out of the exported log', async () => {

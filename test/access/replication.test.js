@@ -33,6 +33,12 @@ describe('a hub and its doors', () => {
     assert.deepEqual([await reasonFor(restarted, UID), await reasonFor(restarted, '11223344')], ['unknown', 'unknown']);
   });
 
+  it('takes no log entry whose time is other text with a date in it', async () => {
+    const entries = [{ seq: 1, result: 'denied', time: '=SUM(A1) 1' }];
+    const batch = { version: 1, source: 'door', origin: 'Door', after: 0, entries };
+    await assert.rejects(newList().receiveLogBatch(batch), { code: 'BAD_INPUT' });
+  });
+
   it('follows a hub that was put back from a backup, from its next change', async () => {
     let nowMs = 1000;
     const [hub, door] = [newList({ now: () => nowMs }), newList()];

@@ -25,9 +25,19 @@ export const NO_LIMIT = '-';
 const NOT_PLAIN_TEXT =
   /^'*([\s=+\-@＝＋－＠\d.,(#$€£]|(true|false|wahr|falsch|vrai|faux)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ./-]*\d)/i;
 
+/**
+ * A spreadsheet that expects semicolons or tabs does not see our quotation marks. It starts a new cell in the middle of
+ * ours, and would run a formula that begins there.
+ */
+const INNER_FORMULA = /[;\t\r\n](?='*[" ]*[=+\-@＝＋－＠])/g;
+const INNER_GUARD = new RegExp(`(?<=${INNER_FORMULA.source})'`, 'g');
+
 /** An apostrophe in front keeps a cell as text. */
-export const guardCell = (text: string): string => (NOT_PLAIN_TEXT.test(text) ? `'${text}` : text);
+export function guardCell(text: string): string {
+  return (NOT_PLAIN_TEXT.test(text) ? `'${text}` : text).replace(INNER_FORMULA, "$&'");
+}
 
 /** Undoes `guardCell`, and leaves a name such as 't Hart alone. */
-export const unguardCell = (cell: string): string =>
-  cell.startsWith("'") && NOT_PLAIN_TEXT.test(cell) ? cell.slice(1) : cell;
+export function unguardCell(cell: string): string {
+  return (cell.startsWith("'") && NOT_PLAIN_TEXT.test(cell) ? cell.slice(1) : cell).replace(INNER_GUARD, '');
+}

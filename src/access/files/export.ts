@@ -13,7 +13,7 @@ const COLUMNS = Object.keys(HEADINGS) as Column[];
 
 async function toCsv<T>(headings: string[], items: Iterable<T>, cellsOf: (item: T) => string[]): Promise<string> {
   const { stringify } = require('csv-stringify/sync') as typeof Csv;
-  // A spreadsheet may split at a semicolon or a tab too, and find a formula behind it.
+  // A spreadsheet may split at commas, semicolons and tabs alike.
   const line = (cells: string[]): string => stringify([cells], { record_delimiter: 'windows', quoted_match: /[;\t]/ });
   const lines = await mapInSlices(items, (item) => line(cellsOf(item)));
   return BYTE_ORDER_MARK + line(headings) + lines.join('');
