@@ -193,6 +193,13 @@ describe('hours, days and UIDs as text', () => {
     }
   });
 
+  it('does not take times that follow days and a semicolon for every day', () => {
+    for (const text of ['Mon-Fri 08:00-12:00; 13:00-17:00', 'Mon-Fri; 08:00-18:00']) {
+      assert.throws(() => parseHours(text), { code: 'BAD_INPUT', message: /on which days/ }, text);
+    }
+    assert.equal(parseHours('8-12; 13-17; Sat').length, parseHours('Sat; daily 8-12 13-17').length);
+  });
+
   it('reads a day in every clear spelling', () => {
     const spellings = ['2027-01-31', '2027/1/31', '31.01.2027', '31.1.27', '31/01/2027', '1/31/2027', '31-Jan-27'];
     for (const text of [...spellings, 'January 31, 2027', '2027-01-31 00:00:00']) {

@@ -44,9 +44,10 @@ function parseTimes(word: string): Span {
   return { start, length: end > start ? end - start : end + DAY_MINUTES - start };
 }
 
+const isTime = (word: string): boolean => /^\d/.test(word);
+
 /** Some days, then some times. Either may be left out. */
 function parseClause(words: string[]): Span[] {
-  const isTime = (word: string): boolean => /^\d/.test(word);
   const firstTime = words.findIndex(isTime);
   const split = firstTime < 0 ? words.length : firstTime;
   const next = words.findIndex((word, i) => i > split && !isTime(word));
@@ -67,6 +68,13 @@ export function parseHours(text: string): Span[] {
     .map((clause) => clause.split(/[\s,]+/).filter(Boolean))
     .filter((words) => words.length > 0);
   if (clauses.length === 0) throw unreadable(text);
+  // In "Mon-Fri 8-12; 13-17", the afternoon is meant for those days, but would read as every day.
+  const stray = clauses.find(([first], i) => i > 0 && isTime(first) && !isTime(clauses[i - 1][0]));
+  if (stray) {
+    throw badInput(
+      `The hours do not say on which days ${quote(stray.join(' '))} holds. Put days or "daily" before it.`,
+    );
+  }
   return clauses.flatMap(parseClause);
 }
 
