@@ -119,6 +119,18 @@ describe('import and export', () => {
     assert.equal((await list.add({ uid: 'A0000001', enabled: false })).enabled, false);
   });
 
+  it('does not silently let in a card that the file may keep out', async () => {
+    const list = newList();
+    for (const heading of ['Gesperrt', 'Aktiv', 'Ablaufdatum', 'Last day', 'Lost', 'Suspended']) {
+      await refused(list.import(`UID;${heading}\nA0000001;x`), 'BAD_INPUT', /looks like a rule/);
+    }
+    const { warnings } = await list.import('UID,,,Active\nA0000001,,2020-01-01,yes\nA0000002,,,');
+    assert.deepEqual(warnings, [
+      'Column 3 has no heading, and was passed over.',
+      'A new card with Enabled left empty is enabled: row 3.',
+    ]);
+  });
+
   it('exports what imports as the same list, with no cell that is a formula', () => {
     const pieces = fc.constantFrom(...`= + - @ ' " , ; \t \n a 7 ü 字 TRUE`.split(' '), ' ');
     const text = fc.string({ unit: pieces, maxLength: 6 });

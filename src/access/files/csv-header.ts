@@ -24,7 +24,13 @@ const HEADINGS = new Map(
   Object.entries(SYNONYMS).flatMap(([heading, words]) => words.split(' ').map((word) => [word, heading as Heading])),
 );
 /** To pass over such a column could let a card in that the file keeps out. */
-const LIKE_A_RULE = /vali|g[uü]ltig|expir|until|hour|door|group|streng|enabl|disabl|activ|block|revok|status/;
+const LIKE_A_RULE = new RegExp(
+  [
+    'vali|expir|until|hour|door|group|streng|enabl|disabl|activ|block|revok|status|suspend|locked|allowed',
+    '^(lost|stolen|days|weekdays|firstday|lastday)$',
+    'g[uü]ltig|ablauf|aktiv|sperr|gruppe|^(bis|tür|türen|zeiten|actif)$',
+  ].join('|'),
+);
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MAX_TITLE_ROWS = 50;

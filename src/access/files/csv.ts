@@ -94,5 +94,7 @@ export async function readCsv(file: string): Promise<Table> {
   const [header, ...body] = await parseCells(text.trimEnd(), delimiter, rowsAbove);
   const warnings: string[] = [];
   const headings = readHeader(header.cells.slice(0, header.cells.findLastIndex(Boolean) + 1), warnings);
+  const unnamed = headings.findIndex((_, i) => header.cells[i] === '' && body.some(({ cells }) => cells[i]));
+  if (unnamed >= 0) warnings.push(`Column ${unnamed + 1} has no heading, and was passed over.`);
   return { rows: body.map(({ row, cells }) => ({ row, read: () => readRow(cells, headings) })), warnings };
 }

@@ -134,8 +134,16 @@ function refusal(errors: RowError[]): Error {
 }
 
 /** What a user might not expect of a merge. */
-function surprise(patch: Patch, { before, after }: Outcome<CardEntry | GroupEntry>): string | undefined {
-  if (!before) return undefined;
+function surprise(
+  patch: Patch,
+  { before, after }: Outcome<CardEntry | GroupEntry>,
+  marksEnabled: boolean,
+): string | undefined {
+  if (!before) {
+    return marksEnabled && 'uid' in patch && !('enabled' in patch)
+      ? 'A new card with Enabled left empty is enabled'
+      : undefined;
+  }
   if ('uid' in before && 'uid' in after && !before.enabled && after.enabled) return 'A disabled card was enabled again';
   const isKept = (field: (typeof LIMITS)[number]): boolean =>
     !(field in patch) && Boolean((before as Partial<CardEntry>)[field]?.length);
@@ -146,12 +154,14 @@ export async function mergeRows(list: List, table: CheckedTable): Promise<Import
   const counts = { added: 0, updated: 0, unchanged: 0 };
   const surprises = new Map<string, number[]>();
   const resolve = await lossyResolver(list, table);
+  // Where some rows say yes, an empty cell may be meant as no.
+  const marksEnabled = table.rows.some(({ patch }) => 'enabled' in patch && patch.enabled);
   const groupsFirst = [false, true].flatMap((isCard) => table.rows.filter(({ patch }) => 'uid' in patch === isCard));
   await inSlices(groupsFirst, ({ row, patch }) =>
     noteFault(table.errors, row, () => {
       const outcome = list.put(resolve(patch));
       counts[outcome.effect]++;
-      const note = surprise(patch, outcome);
+      const note = surprise(patch, outcome, marksEnabled);
       if (note && !surprises.get(note)?.push(row)) surprises.set(note, [row]);
     }),
   );
