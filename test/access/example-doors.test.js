@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
-const { until } = require('../support/flow');
+const { helper, until } = require('../support/flow');
 const { readExample, runExamples, stopExamples } = require('./support/examples');
-const { useLists } = require('./support/lists');
+const { logOf, useLists } = require('./support/lists');
 
 describe('the example flows for one site', () => {
   afterEach(stopExamples);
@@ -32,6 +32,25 @@ describe('the example flows for one site', () => {
     assert.deepEqual(results, ['added', 'added', 'granted', 'denied', 'added', 'granted']);
     assert.deepEqual([alert.messages, errors.messages], [[], []]);
   });
+
+  for (const title of ['Door with enrolment', 'Several doors - a door']) {
+    it(`${title}: a listed UID that fails authentication neither opens nor arms`, async () => {
+      const door = readExample(title);
+      const configOf = (wanted) => door.nodes.find(({ type }) => type === wanted);
+      Object.assign(configOf('mqtt-broker') ?? {}, { autoConnect: false });
+      await runExamples([door], newDirectory());
+      const list = helper.getNode(configOf('rc522-access-list').id).accessList();
+      await list.import([{ uid: '0A5E8CAC' }, { uid: 'AD314159', admin: true }]);
+      const [unlock, alert] = ['Unlock for 3 s', 'Alert'].map(door.watch);
+      const auth = helper.getNode(configOf('rc522-auth').id);
+      for (const uid of ['0A5E8CAC', 'AD314159']) {
+        auth.send([null, { card: { uid }, auth: { ok: false, uid, strength: 'none' } }]);
+        assert.equal((await alert.next()).access.reason, 'weak-credential');
+      }
+      assert.deepEqual([unlock.messages, list.enrolment.isArmed], [[], false]);
+      assert.equal((await logOf(list, { result: 'denied' })).length, 2);
+    });
+  }
 
   it('Microcontroller reader: decides serial lines and taps from one list', async () => {
     const flow = readExample('Microcontroller reader');
