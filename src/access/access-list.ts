@@ -21,7 +21,7 @@ import {
 import type { LogEntry } from './model/events';
 import type { List } from './model/list';
 import { judge, type Reason, type Tap } from './model/rules';
-import { fromSnapshot, type Snapshot, toSnapshot } from './model/snapshot';
+import { fromSnapshot, readHead, type Snapshot, toSnapshot } from './model/snapshot';
 import { readListedUid } from './model/uids';
 import { inSlices, mapInSlices } from './slices';
 import { MB } from './storage/log';
@@ -176,7 +176,9 @@ export class AccessList extends EventEmitter<Events> {
   /** Makes this list equal to a snapshot, unless one as new was taken before. */
   replace(snapshot: unknown, options: ChangeOptions = {}): Promise<{ replaced: boolean; revision: number }> {
     return this.change(async (list) => {
-      const replaced = list.replaceWith(await fromSnapshot(snapshot));
+      // A hub repeats its list, and taps wait while one is read.
+      const replaced = readHead(snapshot).revision > list.sourceRevision;
+      if (replaced) list.replaceWith(await fromSnapshot(snapshot));
       return { replaced, revision: list.sourceRevision };
     }, options);
   }

@@ -1,4 +1,6 @@
 const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
 const { helper, until } = require('../support/flow');
 const { readExample, runExamples, stopExamples } = require('./support/examples');
 const { useLists, logOf } = require('./support/lists');
@@ -59,6 +61,28 @@ describeWithMosquitto('the example flows over MQTT', function () {
     connection.options.reconnectPeriod = 0;
     connection.stream.destroy();
     await until(() => last(sensor.availability_topic) === 'offline');
+  });
+
+  it('Several doors: a door whose disk failed during a revocation gets it later', async () => {
+    const [hub, door] = ['the hub', 'a door'].map((part) =>
+      readExample(`Several doors - ${part}`, { port: broker.port }),
+    );
+    const userDir = newDirectory();
+    await runExamples([hub, door], userDir);
+    const errors = door.watch('Errors');
+    const holds = (cards) =>
+      until(async () => (await configOf(door, 'rc522-access-list').accessList().search()).total === cards);
+    hub.click("1. Add Ada's card");
+    await holds(1);
+
+    const obstacle = path.join(userDir, 'rc522-example-door-front', 'list.json.tmp');
+    fs.mkdirSync(obstacle);
+    hub.click('2. Revoke it');
+    assert.equal((await errors.next()).error.code, 'STORAGE');
+    fs.rmdirSync(obstacle);
+    assert.ok(hub.node('Repeat').repeat > 0);
+    hub.click('Repeat');
+    await holds(0);
   });
 
   it(`Several doors: ${DOORS} doors work through an outage, catch up, and deliver their logs once`, async () => {

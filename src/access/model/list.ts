@@ -112,14 +112,11 @@ export class List {
     return true;
   }
 
-  /** Takes all that `other` holds, unless a list as new was taken before. */
-  replaceWith(other: List): boolean {
-    if (other.revision <= this.sourceRevision) return false;
+  replaceWith(other: List): void {
     this.sourceRevision = other.revision;
     this.cards = other.cards.fork();
     this.groups = other.groups;
     this.changes.push({ result: 'replaced', detail: `revision ${other.revision}, ${other.cards.size} cards` });
-    return true;
   }
 
   groupNamed(name: string): GroupEntry {

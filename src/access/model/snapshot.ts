@@ -18,7 +18,7 @@ export interface Snapshot {
 }
 
 export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
-export const isSnapshot = (value: unknown): boolean => isRecord(value) && value.format === FORMAT;
+const isSnapshot = (value: unknown): boolean => isRecord(value) && value.format === FORMAT;
 
 function headOf(list: List): Omit<Snapshot, 'cards'> {
   return { format: FORMAT, version: VERSION, revision: list.revision, groups: [...list.groups.values()] };
@@ -34,8 +34,13 @@ export async function toFileParts(list: List): Promise<Buffer[]> {
   return [Buffer.from(head.slice(0, -']}'.length)), ...(await list.cards.toJsonParts()), Buffer.from('\n]}\n')];
 }
 
-/** Checks every entry as if a user had typed it. */
-export async function fromSnapshot(value: unknown): Promise<List> {
+/** Checks all but the entries, which take long. */
+export function readHead(value: unknown): {
+  revision: number;
+  sourceRevision: number;
+  groups: unknown[];
+  cards: unknown[];
+} {
   const {
     version,
     revision,
@@ -56,7 +61,12 @@ export async function fromSnapshot(value: unknown): Promise<List> {
     throw badInput('This is not a whole access list, as the snapshot action gives it.');
   }
   if (cards.length > MAX_CARDS || groups.length > MAX_GROUPS) throw tooManyCards();
+  return { revision, sourceRevision, groups, cards };
+}
 
+/** Checks every entry as if a user had typed it. */
+export async function fromSnapshot(value: unknown): Promise<List> {
+  const { revision, sourceRevision, groups, cards } = readHead(value);
   const list = new List();
   await inSlices([groups, cards].flat(), (entry) => {
     const patch = readPatch(entry);
