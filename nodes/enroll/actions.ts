@@ -2,7 +2,7 @@ import type { AccessList, ChangeOptions } from '../../src/access/access-list';
 import type { EnrolmentEvent } from '../../src/access/enrolment';
 import { logToCsv } from '../../src/access/files/export';
 import type { ImportOptions } from '../../src/access/files/import';
-import { isGroup, randomUidError } from '../../src/access/model/entries';
+import { isGroup, randomUidError, saysNo } from '../../src/access/model/entries';
 import { readTap } from '../../src/access/model/rules';
 import { readListedUid, type UidSpelling } from '../../src/access/model/uids';
 import { tryJson } from '../../src/access/refusals';
@@ -96,8 +96,9 @@ export const ACTIONS = {
   },
 
   async arm(msg, { list: { enrolment }, arming: { seconds, groups }, options: { by } }) {
-    const card = { name: msg.name ?? undefined, groups, ...(isRecord(msg.payload) ? msg.payload : {}) };
-    const event = await (msg.payload === false ? enrolment.disarm() : enrolment.arm({ seconds, card, by }));
+    const fields = fromJson(msg.payload);
+    const card = { name: msg.name ?? undefined, groups, ...(isRecord(fields) ? fields : {}) };
+    const event = await (saysNo(msg.payload) ? enrolment.disarm() : enrolment.arm({ seconds, card, by }));
     msg.enroll = event;
     return enrolmentReply(event, enrolment.isArmed);
   },

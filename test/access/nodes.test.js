@@ -125,6 +125,17 @@ describe('the access nodes', () => {
     assert.equal((await errors.next()).error.code, 'STORAGE');
   });
 
+  it('disarms when a switch goes off, and keeps the limits that come as JSON text', async () => {
+    const { send } = await start();
+    for (const payload of [0, 'OFF', 'false', Buffer.from('0')]) {
+      assert.equal((await send('arm', { payload: 'ON' })).enroll.state, 'armed');
+      assert.equal((await send('arm', { payload })).enroll.state, 'idle');
+    }
+    await send('arm', { payload: '{"validUntil": "2027-01-31"}' });
+    await send('tap', { card });
+    assert.equal((await send('list', {})).payload[0].validUntil, '2027-01-31');
+  });
+
   it('sends a snapshot by itself, at the start and after a change', async () => {
     const { send, second } = await start({ snapshot: { auto: true, wires: [['second']] } });
     assert.deepEqual((await second.next()).payload.cards, []);

@@ -73,6 +73,10 @@ function readText(value: unknown, what: string, maxLength = MAX_NAME_LENGTH): st
   return text;
 }
 
+/** Whether this is a switch that is off, as a dashboard or MQTT may spell it. */
+export const saysNo = (value: unknown): boolean =>
+  (typeof value !== 'object' || Buffer.isBuffer(value)) && NO.test(String(value).trim());
+
 function readSwitch(value: unknown, what: string): boolean {
   const word = typeof value === 'boolean' ? String(value) : readText(value, what);
   if (YES.test(word) || NO.test(word)) return YES.test(word);
