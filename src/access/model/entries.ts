@@ -74,8 +74,10 @@ function readText(value: unknown, what: string, maxLength = MAX_NAME_LENGTH): st
 }
 
 /** Whether this is a switch that is off, as a dashboard or MQTT may spell it. */
-export const saysNo = (value: unknown): boolean =>
-  (typeof value !== 'object' || Buffer.isBuffer(value)) && NO.test(String(value).trim());
+export function saysNo(value: unknown): boolean {
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return NO.test(value.toString().trim());
+  return value === false || value === 0;
+}
 
 function readSwitch(value: unknown, what: string): boolean {
   const word = typeof value === 'boolean' ? String(value) : readText(value, what);
