@@ -87,8 +87,8 @@ class Bench {
   }
 
   /** The station's share of one core, its calls into the kernel each second, and the share of time with a field. */
-  async idle() {
-    await delay(3000);
+  async idle(settleMs = 3000) {
+    await delay(settleMs);
     const [stats, simulator] = [this.board.stats[0], this.board.simulators[0]];
     const [calls, fieldOnUs, startMs] = [stats.calls, simulator.stats.fieldOnUs, nowMs()];
     const cpuShare = await this.ask('cpuShare', IDLE_MS);

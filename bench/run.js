@@ -7,6 +7,8 @@ const { Bench } = require('./measure');
 const { benchmarkStartup } = require('./startup');
 
 const POLL_MS = 25;
+/** At 40 polls a second, V8 takes about a minute to optimise the polling code. */
+const SETTLE_MS = 60000;
 const SPI = { device: '/dev/spidev0.0' };
 const I2C = { bus: 'i2c', device: '/dev/i2c-1' };
 const EIGHT = Array.from({ length: 8 }, (_, i) => ({ device: `/dev/spidev${i >> 1}.${i & 1}` }));
@@ -39,10 +41,15 @@ function reportDump(who, type, dumpMs, limit) {
   );
 }
 
+function reportIdle(work, { cpuShare, callsPerSecond }) {
+  const calls = ((callsPerSecond * POLL_MS) / 1000).toFixed(2);
+  report(work, `${percent(cpuShare)} of a core, ${ms(cpuShare * POLL_MS)} and ${calls} calls a poll`);
+}
+
 async function reportWork(name, bench, targets = {}) {
-  const idle = await bench.idle();
-  const perPoll = `${ms(idle.cpuShare * POLL_MS)} and ${((idle.callsPerSecond * POLL_MS) / 1000).toFixed(2)} calls a poll`;
-  report(`${name}: idle CPU`, `${percent(idle.cpuShare)} of a core, ${perPoll}`);
+  reportIdle(`${name}: idle CPU, just started`, await bench.idle());
+  const idle = await bench.idle(SETTLE_MS);
+  reportIdle(`${name}: idle CPU, after a minute`, idle);
   const resting = await bench.withCard('classic-1k', () => bench.idle());
   report(`${name}: CPU with a resting card`, `${percent(resting.cpuShare)} of a core`);
   const tapMs = await bench.tapMs('classic-1k');
@@ -79,7 +86,7 @@ const PARTS = {
     report('mfrc522-rpi: idle CPU', `${ms(peer.pollCpuMs)} a poll; ours is 1/${saving.toFixed(0)} of it`, saving >= 25);
 
     await Bench.withFlows(EIGHT, async (bench) => {
-      const { cpuShare } = await bench.idle();
+      const { cpuShare } = await bench.idle(SETTLE_MS);
       const cpuRatio = cpuShare / one.idle.cpuShare;
       report(
         'Eight readers: idle CPU',
