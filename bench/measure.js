@@ -55,10 +55,9 @@ class Bench {
   }
 
   /** Puts a card down or, with no card, clears the reader. Gives the time until the message. */
-  async change(card, chip = 0) {
+  async change(card, chip = 0, phase = 0) {
     const message = this.ask('nextScan');
-    // A random moment in the polling cycle.
-    await delay(20 + Math.random() * (this.readers[chip].pollMs ?? 25));
+    await delay(50 + phase * (this.readers[chip].pollMs ?? 25));
     return this.corrected(async () => {
       const startMs = nowMs();
       if (card) this.board.simulators[chip].place(card);
@@ -72,18 +71,20 @@ class Bench {
     return body().finally(() => this.change());
   }
 
+  /** The taps are spread evenly over the polling cycle. */
   tapMs(type) {
     const card = createCard({ type });
     return medianOf(TAPS, async (run) => {
       const chip = run % this.readers.length;
-      const ms = await this.change(card, chip);
+      const ms = await this.change(card, chip, run / TAPS);
       await this.change(undefined, chip);
       return ms;
     });
   }
 
   dumpMs(type) {
-    return this.withCard(type, () => medianOf(RUNS, () => this.corrected(() => this.ask('timeMessage', 'dump'))));
+    const dump = () => this.corrected(() => this.ask('timeMessage', 'dump'));
+    return this.withCard(type, () => medianOf(RUNS, (run) => delay(50 + 5 * run).then(dump)));
   }
 
   /** The station's share of one core, its calls into the kernel each second, and the share of time with a field. */

@@ -38,12 +38,15 @@ async function choose(
   return isOverdue ? new Rc522Error('NO_CARD', 'No card came in time. Put a card on the reader.') : undefined;
 }
 
-async function settle(job: Ticket, work: Promise<unknown>): Promise<void> {
+/** Gives whether the job succeeded. */
+async function settle(job: Ticket, work: Promise<unknown>): Promise<boolean> {
   try {
     job.resolve(await work);
+    return true;
   } catch (error) {
     job.reject(error);
     if (hasCode(error, 'READER_OFFLINE')) throw error;
+    return false;
   }
 }
 
@@ -59,7 +62,7 @@ export async function serve(
   if (choice instanceof Rc522Error) {
     if (queue.take(job)) job.reject(choice);
   } else if (choice) {
-    if (queue.take(job)) await settle(job, job.run(choice));
+    if (queue.take(job) && (await settle(job, job.run(choice)))) presence.confirm(choice.card.uid);
     await choice.session.link.rest();
   }
 }

@@ -30,8 +30,6 @@ export interface LoopParts {
   afterPoll(): void;
 }
 
-/** Checking a resting card costs several frames, so it is done less often than looking for a new one. */
-const CHECK_INTERVAL_MS = 95;
 /** A radio can go deaf behind sound registers. Only a reset finds out, so an idle reader gets one this often. */
 const REFRESH_INTERVAL_MS = 10_000;
 const RECONNECT_INTERVAL_MS = 250;
@@ -52,7 +50,6 @@ export class Loop {
   private isClosing = false;
   private hasServed = false;
   private pollAtMs = 0;
-  private checkAtMs = 0;
   private refreshAtMs = 0;
   private interrupt?: () => void;
 
@@ -165,10 +162,7 @@ export class Loop {
     const { settings, presence, queue } = this.parts;
     // Keeps to the beat, unless it has fallen behind.
     this.pollAtMs = (nowMs - this.pollAtMs < settings.pollMs ? this.pollAtMs : nowMs) + settings.pollMs;
-    if (nowMs >= this.checkAtMs || presence.isInDoubt) {
-      this.checkAtMs = nowMs + CHECK_INTERVAL_MS;
-      await presence.check();
-    }
+    if (presence.size > 0) await presence.check();
     await presence.search(chip);
     if (presence.heardStranger && presence.size === 0) await rescue(chip, queue);
     this.parts.afterPoll();

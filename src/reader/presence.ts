@@ -22,8 +22,12 @@ interface Entry {
   /** Missing while noise has kept the card from being identified. */
   guest?: Guest;
   failedAttempts: number;
+  /** When it last answered. */
+  seenAtMs: number;
 }
 
+/** Checking a resting card costs several frames, so it is done less often than looking for a new one. */
+const CHECK_INTERVAL_MS = 90;
 /** A missing card gets its attempts over several polls, so that one burst of noise cannot remove it. */
 const ATTEMPTS_PER_CHECK = 4;
 /** These bound one search. The next poll carries on. */
@@ -53,11 +57,6 @@ export class Presence {
   /** Counts cards that are not yet identified too. */
   get size(): number {
     return this.entries.size;
-  }
-
-  /** Whether a card has been missed, or is still to be identified. */
-  get isInDoubt(): boolean {
-    return [...this.entries.values()].some(({ guest, failedAttempts }) => !guest || failedAttempts > 0);
   }
 
   /** Whether a card would lose something, its UID or its state, if the field went off for a moment. */
@@ -97,14 +96,24 @@ export class Presence {
     this.heardStranger = errors === MAX_SEARCH_ERRORS;
   }
 
-  /** Checks that the known cards are still there. `toTheEnd` settles it now rather than over several polls. */
+  /** Checks the cards that have not been heard for a while. `toTheEnd` checks all, and settles it at once. */
   async check(toTheEnd = false): Promise<void> {
     const attempts = toTheEnd ? SELECT_ATTEMPTS : ATTEMPTS_PER_CHECK;
     for (const [uid, entry] of this.entries) {
-      entry.failedAttempts = (await entry.link.probe(attempts)) ? 0 : entry.failedAttempts + attempts;
-      if (entry.failedAttempts >= SELECT_ATTEMPTS) this.forget(uid);
-      else if (entry.failedAttempts === 0 && !entry.guest) await this.introduce(entry);
+      if (!toTheEnd && entry.guest && this.clock.now() - entry.seenAtMs < CHECK_INTERVAL_MS) continue;
+      if (await entry.link.probe(attempts)) {
+        this.confirm(uid);
+        if (!entry.guest) await this.introduce(entry);
+      } else if ((entry.failedAttempts += attempts) >= SELECT_ATTEMPTS) {
+        this.forget(uid);
+      }
     }
+  }
+
+  /** Notes that a card has just answered. */
+  confirm(uid: string): void {
+    const entry = this.entries.get(uid);
+    if (entry) Object.assign(entry, { failedAttempts: 0, seenAtMs: this.clock.now() });
   }
 
   /** Makes sure that no other card takes part in a conversation with this one. */
@@ -130,11 +139,16 @@ export class Presence {
     const known = this.entries.get(uid);
     if (known) {
       // It lost power for a moment, or missed its HLTA.
-      known.failedAttempts = 0;
+      this.confirm(uid);
       await halt(radio);
       return known.link.release();
     }
-    const entry = { selection, link: new CardLink(radio, selection.uid, this.clock), failedAttempts: 0 };
+    const entry = {
+      selection,
+      link: new CardLink(radio, selection.uid, this.clock),
+      failedAttempts: 0,
+      seenAtMs: this.clock.now(),
+    };
     this.entries.set(uid, entry);
     await this.introduce(entry);
   }
