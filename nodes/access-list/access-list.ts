@@ -1,7 +1,7 @@
 import type { NodeAPI } from 'node-red';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { AccessList } from '../../src/access/access-list';
+import type { AccessList } from '../../src/access/access-list';
 import { messageOf } from '../../src/core/errors';
 import { toInteger } from '../../src/core/input';
 import type { Settings } from '../common/flow-node';
@@ -13,7 +13,9 @@ export = (RED: NodeAPI): void => {
   function open(settings: Settings): AccessList {
     const userDirectory = RED.settings.userDir ?? join(homedir(), '.node-red');
     const directory = (textSetting(settings.directory) ?? DEFAULT_DIRECTORY).replace(/^~(?=\/)/, homedir());
-    return new AccessList({
+    // Access control is loaded only when a flow uses it.
+    const access = require('../../src/access/access-list') as typeof import('../../src/access/access-list');
+    return new access.AccessList({
       directory: resolve(userDirectory, directory),
       name: textSetting(settings.name),
       timeZone: textSetting(settings.timeZone),

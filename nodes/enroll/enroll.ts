@@ -1,75 +1,10 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { AccessList } from '../../src/access/access-list';
-import type { EnrolmentEvent } from '../../src/access/enrolment';
-import { DATE_ORDERS } from '../../src/access/model/calendar';
-import { UID_SPELLINGS } from '../../src/access/model/uids';
-import { isOn, toChoice, toInteger } from '../../src/core/input';
-import { accessListOf, settle, textSetting } from '../access-list/list-node';
-import { errorStatus, onMessage, type Settings } from '../common/flow-node';
-import { type ActionName, ACTIONS, type Context, enrolmentReply } from './actions';
-
-/** Changes that come close together cause one message. */
-const AUTO_DELAY_MS = 100;
-
-function contextOf(node: Node, list: AccessList, settings: Settings): Context {
-  return {
-    list,
-    options: {
-      uidFormat: toChoice(settings.uidFormat, 'uidFormat', UID_SPELLINGS),
-      dateOrder: toChoice(settings.dateOrder, 'dateOrder', DATE_ORDERS),
-      encoding: textSetting(settings.encoding),
-      by: textSetting(settings.name),
-    },
-    arming: { seconds: toInteger(settings.armSeconds, 'armSeconds', 1, 3600), groups: settings.groups },
-    format: toChoice(settings.format, 'format', ['objects', 'csv'] as const),
-    report: (error, msg) => node.error(error, msg),
-  };
-}
-
-/** Gives the node a message now, and after each such event. */
-function triggerOn(node: Node, list: AccessList, event: 'change' | 'log'): void {
-  let timer: NodeJS.Timeout | undefined;
-  const trigger = (): void => {
-    timer ??= setTimeout(() => {
-      timer = undefined;
-      node.receive({});
-    }, AUTO_DELAY_MS);
-  };
-  list.on(event, trigger);
-  node.on('close', () => {
-    list.off(event, trigger);
-    clearTimeout(timer);
-  });
-  trigger();
-}
-
-function showEnrolment(node: Node, { enrolment }: AccessList): void {
-  const show = (event: EnrolmentEvent): void => node.status(enrolmentReply(event, enrolment.isArmed).status);
-  enrolment.on('state', show);
-  node.on('close', () => enrolment.off('state', show));
-}
+import type { Settings } from '../common/flow-node';
 
 export = (RED: NodeAPI): void => {
-  function setUp(node: Node, settings: Settings): { action: ActionName; context: Context } {
-    const action = toChoice(settings.action, 'action', Object.keys(ACTIONS) as ActionName[]) ?? 'add';
-    const list = accessListOf(RED, settings.list);
-    const context = contextOf(node, list, settings);
-    if (action === 'arm' || action === 'tap') showEnrolment(node, list);
-    if (action === 'snapshot' && isOn(settings.auto)) triggerOn(node, list, 'change');
-    if (action === 'log-send' && isOn(settings.auto)) triggerOn(node, list, 'log');
-    return { action, context };
-  }
-
   RED.nodes.registerType('rc522-enroll', function (this: Node, settings: Settings) {
     RED.nodes.createNode(this, settings);
-    this.status({});
-    const ready = settle(
-      () => setUp(this, settings),
-      (error) => this.status(errorStatus(error)),
-    );
-    onMessage(this, (msg) => {
-      const { action, context } = ready();
-      return ACTIONS[action](msg, context);
-    });
+    // Access control is loaded only when a flow uses it.
+    (require('./start') as typeof import('./start')).startEnrolling(RED, this, settings);
   });
 };

@@ -1,0 +1,72 @@
+import type { Node, NodeAPI } from 'node-red';
+import type { AccessList } from '../../src/access/access-list';
+import type { EnrolmentEvent } from '../../src/access/enrolment';
+import { DATE_ORDERS } from '../../src/access/model/calendar';
+import { UID_SPELLINGS } from '../../src/access/model/uids';
+import { isOn, toChoice, toInteger } from '../../src/core/input';
+import { accessListOf, settle, textSetting } from '../access-list/list-node';
+import { errorStatus, onMessage, type Settings } from '../common/flow-node';
+import { type ActionName, ACTIONS, type Context, enrolmentReply } from './actions';
+
+/** Changes that come close together cause one message. */
+const AUTO_DELAY_MS = 100;
+
+function contextOf(node: Node, list: AccessList, settings: Settings): Context {
+  return {
+    list,
+    options: {
+      uidFormat: toChoice(settings.uidFormat, 'uidFormat', UID_SPELLINGS),
+      dateOrder: toChoice(settings.dateOrder, 'dateOrder', DATE_ORDERS),
+      encoding: textSetting(settings.encoding),
+      by: textSetting(settings.name),
+    },
+    arming: { seconds: toInteger(settings.armSeconds, 'armSeconds', 1, 3600), groups: settings.groups },
+    format: toChoice(settings.format, 'format', ['objects', 'csv'] as const),
+    report: (error, msg) => node.error(error, msg),
+  };
+}
+
+/** Gives the node a message now, and after each such event. */
+function triggerOn(node: Node, list: AccessList, event: 'change' | 'log'): void {
+  let timer: NodeJS.Timeout | undefined;
+  const trigger = (): void => {
+    timer ??= setTimeout(() => {
+      timer = undefined;
+      node.receive({});
+    }, AUTO_DELAY_MS);
+  };
+  list.on(event, trigger);
+  node.on('close', () => {
+    list.off(event, trigger);
+    clearTimeout(timer);
+  });
+  trigger();
+}
+
+function showEnrolment(node: Node, { enrolment }: AccessList): void {
+  const show = (event: EnrolmentEvent): void => node.status(enrolmentReply(event, enrolment.isArmed).status);
+  enrolment.on('state', show);
+  node.on('close', () => enrolment.off('state', show));
+}
+
+function setUp(RED: NodeAPI, node: Node, settings: Settings): { action: ActionName; context: Context } {
+  const action = toChoice(settings.action, 'action', Object.keys(ACTIONS) as ActionName[]) ?? 'add';
+  const list = accessListOf(RED, settings.list);
+  const context = contextOf(node, list, settings);
+  if (action === 'arm' || action === 'tap') showEnrolment(node, list);
+  if (action === 'snapshot' && isOn(settings.auto)) triggerOn(node, list, 'change');
+  if (action === 'log-send' && isOn(settings.auto)) triggerOn(node, list, 'log');
+  return { action, context };
+}
+
+export function startEnrolling(RED: NodeAPI, node: Node, settings: Settings): void {
+  node.status({});
+  const ready = settle(
+    () => setUp(RED, node, settings),
+    (error) => node.status(errorStatus(error)),
+  );
+  onMessage(node, (msg) => {
+    const { action, context } = ready();
+    return ACTIONS[action](msg, context);
+  });
+}
