@@ -48,7 +48,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['nodes/editor/**/*.ts', 'nodes/*/editor.ts', 'nodes/sidebar/tab/**/*.ts'],
+    files: ['nodes/editor/**/*.ts', 'nodes/*/editor.ts', 'nodes/*/form/*.ts', 'nodes/sidebar/tab/**/*.ts'],
     languageOptions: { parserOptions: { projectService: false, project: 'nodes/editor/tsconfig.json' } },
     // Node-RED looks at how many parameters a validator has.
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },

@@ -8,7 +8,7 @@ import { build } from 'esbuild';
 const SHARED = 'nodes/editor';
 const SHARED_GLOBAL = 'rc522Editor';
 const BROWSER = { bundle: true, target: 'es2022', charset: 'utf8', logLevel: 'warning' };
-const EDITOR_ONLY = /^nodes.(editor|sidebar.tab)\b|editor\.ts$|\.(html|css|svg)$|\blocales\b/;
+const EDITOR_ONLY = /^nodes.(editor|\w+.form|sidebar.tab)\b|editor\.ts$|\.(html|css|svg)$|\blocales\b/;
 
 const read = (file) => readFileSync(file, 'utf8');
 const packageName = JSON.parse(read('package.json')).name;

@@ -1,4 +1,4 @@
-// What is exported here is built once, into resources/. Other files of this folder go into the page that imports them.
+// What the forms share. It is built once, into resources/, and every page loads it from there.
 import './editor.css';
 
 export * from './admin';

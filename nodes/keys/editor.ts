@@ -1,7 +1,7 @@
 import { configNode, type EditorNode, translator } from '../editor';
-import { type Credentials, entriesOf, RingEditor, secretOf, SLOTS } from '../editor/keys/ring';
-import { credentialOf, fits, STORED } from '../editor/keys/secret';
-import '../editor/keys/keys.css';
+import { type Credentials, entriesOf, RingEditor, secretOf, SLOTS } from './form/ring';
+import { credentialOf, fits, STORED } from './form/secret';
+import './form/keys.css';
 
 /** The editor fetches what is stored only when the form opens; until then it cannot tell that a secret is missing. */
 function validateRing(this: EditorNode, keys: unknown, _options: unknown): true | string {

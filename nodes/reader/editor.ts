@@ -1,10 +1,10 @@
 import { RF_CONFIG_BY_GAIN_DB } from '../../src/chip/registers';
 import { choice, configNode, integer, text, toggle, type Translate, when } from '../editor';
-import { deviceOf, offerDevices } from '../editor/reader/devices';
-import { offerDoctor } from '../editor/reader/doctor';
-import { resetWire } from '../editor/reader/pinout';
-import { showWiring } from '../editor/reader/wiring';
-import '../editor/reader/reader.css';
+import { deviceOf, offerDevices } from './form/devices';
+import { offerDoctor } from './form/doctor';
+import { resetWire } from './form/pinout';
+import { showWiring } from './form/wiring';
+import './form/reader.css';
 
 const REAL_BUSES = ['spi', 'i2c'];
 

@@ -1,5 +1,5 @@
 import { messageOf } from '../../../src/core/errors';
-import { callAdmin, element, type Form, icon, type Translate } from '..';
+import { callAdmin, element, type Form, icon, type Translate } from '../../editor';
 
 const ICONS = { pass: 'check', warn: 'exclamation-triangle', fail: 'times', skip: 'minus' };
 

@@ -1,5 +1,5 @@
 import { KEY_KINDS, type KeyKind } from '../../../src/cards/keys';
-import { element, iconButton, option, showProblem, type Translate } from '..';
+import { element, iconButton, option, showProblem, type Translate } from '../../editor';
 import { fits, HEX_DIGITS, type RingEntry, STORED } from './secret';
 
 /** One key in the ring's list. It keeps its slot wherever it moves, and so its secret. */

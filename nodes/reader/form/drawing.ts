@@ -1,4 +1,4 @@
-import type { Translate } from '..';
+import type { Translate } from '../../editor';
 import { MODULE_PINS, type Wire } from './pinout';
 
 const WIDTH = 520;

@@ -1,4 +1,4 @@
-import { element, type Translate, type Values } from '..';
+import { element, type Translate, type Values } from '../../editor';
 import { deviceOf } from './devices';
 import { colorClass, drawWiring } from './drawing';
 import { type Wire, wiresFor } from './pinout';

@@ -1,5 +1,5 @@
 import { messageOf } from '../../../src/core/errors';
-import { callAdmin, element, type Form, option, type Values } from '..';
+import { callAdmin, element, type Form, option, type Values } from '../../editor';
 
 type Devices = Record<string, string[] | undefined>;
 

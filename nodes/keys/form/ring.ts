@@ -1,8 +1,8 @@
 import { KEY_KINDS } from '../../../src/cards/keys';
 import { range } from '../../../src/core/bytes';
 import { isRecord } from '../../../src/core/input';
-import { KEY_SLOTS } from '../../keys/key-ring';
-import { type EditorNode, element, type Form } from '..';
+import { KEY_SLOTS } from '../key-ring';
+import { type EditorNode, element, type Form } from '../../editor';
 import { KeyRow } from './row';
 import { credentialOf, randomSiteKey, type RingEntry, STORED } from './secret';
 
