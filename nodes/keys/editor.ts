@@ -1,6 +1,7 @@
 import { configNode, type EditorNode, translator } from '../editor';
-import { type Credentials, entriesOf, RingEditor, secretOf, SLOTS } from './form/ring';
-import { credentialOf, fits, STORED } from './form/secret';
+import { type Credentials, entriesOf, RingEditor, secretOf } from './form/ring';
+import { fits, STORED } from './form/secret';
+import { CREDENTIALS } from './key-ring';
 import './form/keys.css';
 
 /** The editor fetches what is stored only when the form opens; until then it cannot tell that a secret is missing. */
@@ -18,7 +19,7 @@ RED.nodes.registerType(
   configNode({
     fields: {},
     defaults: { keys: { value: [], validate: validateRing } },
-    credentials: Object.fromEntries(SLOTS.map((slot) => [credentialOf(slot), { type: 'password' }])),
+    credentials: CREDENTIALS,
     label(_values, t, node) {
       const names = entriesOf(node.keys).map(({ name }) => name);
       return names.filter(Boolean).join(', ') || t('summary');

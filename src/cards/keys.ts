@@ -2,7 +2,7 @@ import { toBytes } from '../core/bytes';
 import { Rc522Error } from '../core/errors';
 
 /** The lengths that a key of each kind may have, in bytes. */
-const KEY_BYTES = {
+export const KEY_BYTES = {
   /** A MIFARE Classic key, A or B. */
   classic: [6],
   /** An NTAG or Ultralight EV1 password, and optionally the two bytes of PACK that the tag must answer. */
@@ -31,7 +31,7 @@ export interface KeySource {
   keyType?: 'A' | 'B';
 }
 
-export const GIVEN_KEY_NAME = 'msg.key';
+const GIVEN_KEY_NAME = 'msg.key';
 
 export function makeKey(name: string, kind: KeyKind, value: unknown): Key {
   const bytes = toBytes(value, `The key "${name}"`);

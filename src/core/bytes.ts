@@ -18,8 +18,11 @@ export function range(first: number, count: number): number[] {
   return Array.from({ length: count }, (_, i) => first + i);
 }
 
-/** Hex in any case, with spaces, colons, dashes, commas or 0x. A lone digit between separators is one byte. */
-export function parseHex(text: string): Buffer | undefined {
+/**
+ * The bare digits of hex in any case, with spaces, colons, dashes, commas or 0x. A lone digit between separators is one
+ * byte. The editor uses this too, so it needs no Buffer.
+ */
+export function hexDigitsOf(text: string): string | undefined {
   const groups = text
     .replace(/0x/gi, ' ')
     .split(/[\s:,-]+/)
@@ -27,7 +30,12 @@ export function parseHex(text: string): Buffer | undefined {
   const bytewise = groups.length > 1 && groups.every((group) => group.length <= 2);
   const whole = bytewise ? groups.map((group) => group.padStart(2, '0')) : groups;
   const valid = whole.every((group) => group.length % 2 === 0 && /^[0-9a-f]+$/i.test(group));
-  return valid ? Buffer.from(whole.join(''), 'hex') : undefined;
+  return valid ? whole.join('') : undefined;
+}
+
+export function parseHex(text: string): Buffer | undefined {
+  const digits = hexDigitsOf(text);
+  return digits === undefined ? undefined : Buffer.from(digits, 'hex');
 }
 
 const isByte = (value: unknown): value is number => typeof value === 'number' && (value & 0xff) === value;

@@ -1,15 +1,12 @@
 import { KEY_KINDS } from '../../../src/cards/keys';
-import { range } from '../../../src/core/bytes';
 import { isRecord } from '../../../src/core/input';
-import { KEY_SLOTS } from '../key-ring';
+import { credentialOf, KEY_SLOTS, SLOTS } from '../key-ring';
 import { type EditorNode, element, type Form } from '../../editor';
 import { KeyRow } from './row';
-import { credentialOf, randomSiteKey, type RingEntry, STORED } from './secret';
+import { randomSiteKey, type RingEntry, STORED } from './secret';
 
 /** What the editor knows of the secrets: `has_key0` if one is stored, and `key0` if it was typed since the deploy. */
 export type Credentials = Record<string, string | boolean | undefined>;
-
-export const SLOTS = range(0, KEY_SLOTS);
 
 /** The `keys` property, with the runtime's defaults for what a flow file leaves out. */
 export function entriesOf(keys: unknown): RingEntry[] {

@@ -1,6 +1,6 @@
 import { KEY_KINDS, type KeyKind } from '../../../src/cards/keys';
 import { element, iconButton, option, showProblem, type Translate } from '../../editor';
-import { fits, HEX_DIGITS, type RingEntry, STORED } from './secret';
+import { digitCounts, fits, type RingEntry, STORED } from './secret';
 
 /** One key in the ring's list. It keeps its slot wherever it moves, and so its secret. */
 export class KeyRow {
@@ -53,9 +53,9 @@ export class KeyRow {
   private check(): void {
     const { t } = this;
     const secret = this.secret();
-    const digits = HEX_DIGITS[this.chosenKind()].join(` ${t('ring.or')} `);
+    const digits = digitCounts(this.chosenKind()).join(` ${t('ring.or')} `);
     this.secretInput.attr('placeholder', secret === STORED ? t('ring.stored') : t('ring.digits', { digits }));
-    const sameLength = String(HEX_DIGITS[this.chosenKind()]) === String(HEX_DIGITS[this.opened.kind]);
+    const sameLength = String(digitCounts(this.chosenKind())) === String(digitCounts(this.opened.kind));
     const valid = secret === STORED ? sameLength : fits(secret, this.chosenKind());
     showProblem(this.secretInput, this.problem, valid ? undefined : t('problem.secret', { digits }));
   }

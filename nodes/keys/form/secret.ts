@@ -1,4 +1,5 @@
-import type { KeyKind } from '../../../src/cards/keys';
+import { KEY_BYTES, type KeyKind } from '../../../src/cards/keys';
+import { hexDigitsOf } from '../../../src/core/bytes';
 
 /** What Node-RED puts in a password input to say that the secret is stored and stays as it is. */
 export const STORED = '__PWRD__';
@@ -10,20 +11,15 @@ export interface RingEntry {
   slot: number;
 }
 
-export const HEX_DIGITS: Record<KeyKind, number[]> = { classic: [12], password: [8, 12], site: [32], direct: [32] };
-
-export const credentialOf = (slot: number): string => `key${slot}`;
+export const digitCounts = (kind: KeyKind): number[] => KEY_BYTES[kind].map((byteCount) => 2 * byteCount);
 
 /** Whether the runtime will take this secret for a key of this kind. */
 export function fits(secret: string, kind: KeyKind): boolean {
   if (/^\$\{\w+\}$/.test(secret)) return true;
-  const groups = secret.replace(/0x/gi, ' ').match(/[^\s:,-]+/g) ?? [];
-  const bytewise = groups.every((group) => /^[0-9a-f]{1,2}$/i.test(group));
-  if (!bytewise && !groups.every((group) => /^([0-9a-f]{2})+$/i.test(group))) return false;
-  return HEX_DIGITS[kind].includes(bytewise ? 2 * groups.length : groups.join('').length);
+  return digitCounts(kind).includes(hexDigitsOf(secret)?.length ?? 0);
 }
 
 export function randomSiteKey(): string {
-  const bytes = crypto.getRandomValues(new Uint8Array(HEX_DIGITS.site[0] / 2));
+  const bytes = crypto.getRandomValues(new Uint8Array(KEY_BYTES.site[0]));
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0').toUpperCase()).join('');
 }
