@@ -38,8 +38,8 @@ export const COMMANDS = {
   reset: changing((reader) => reader.reset()),
   'self-test': ({ reader }) => reader.selfTest(),
   statistics: ({ reader }) => reader.statistics,
-  place: (connection, card) => describe(trayOf(connection).place(card)),
   tap: async (connection, card) => describe(await trayOf(connection).tap(card)),
+  place: (connection, card) => describe(trayOf(connection).place(card)),
   remove(connection, uid) {
     const tray = trayOf(connection);
     tray.remove(uid);

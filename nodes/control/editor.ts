@@ -1,6 +1,5 @@
 import { card, choice, flowNode, summary } from '../editor';
-
-const COMMANDS = ['pause', 'resume', 'antenna', 'gain', 'reset', 'self-test', 'statistics', 'tap', 'place', 'remove'];
+import { COMMAND_NAMES } from './commands';
 
 RED.nodes.registerType(
   'rc522-control',
@@ -8,7 +7,7 @@ RED.nodes.registerType(
     icon: 'rc522-control.svg',
     inputs: 1,
     outputs: ['result'],
-    fields: { reader: card.reader, command: choice(['', ...COMMANDS]) },
+    fields: { reader: card.reader, command: choice(['', ...COMMAND_NAMES]) },
     label: ({ command }, t) => summary(command, t),
   }),
 );

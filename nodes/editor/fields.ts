@@ -1,5 +1,7 @@
 import { UID_SPELLINGS } from '../../src/access/model/uids';
+import { KEY_TYPES } from '../../src/cards/classic/access-bits';
 import { isBlank, isOn } from '../../src/core/input';
+import { LAST_BLOCK } from '../../src/formats/classic-layout';
 
 export type Translate = (key: string, values?: Record<string, unknown>) => string;
 
@@ -65,9 +67,9 @@ const DAY_MS = 86_400_000;
 export const card = {
   reader: config('rc522-reader'),
   keys: config('rc522-keys', false),
-  block: integer(0, 255),
-  count: integer(1, 256),
-  keyType: choice(['', 'A', 'B']),
+  block: integer(0, LAST_BLOCK),
+  count: integer(1, LAST_BLOCK + 1),
+  keyType: choice(['', ...KEY_TYPES]),
   timeoutMs: integer(0, DAY_MS),
 };
 

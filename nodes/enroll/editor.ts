@@ -1,8 +1,25 @@
 import { DATE_ORDERS } from '../../src/access/model/calendar';
 import { choice, door, DOOR_COLOR, flowNode, integer, summary, text, toggle, when } from '../editor';
+import type { ActionName } from './actions';
 
-const TAP_ACTIONS = ['arm', 'tap'];
-const HUB_ACTIONS = ['snapshot', 'replace', 'log-send', 'log-receive'];
+/** The fields that each action uses. The compiler holds its names to the runtime's, which a browser cannot load. */
+const FIELDS_BY_ACTION: Record<ActionName, string[]> = {
+  add: ['uidFormat', 'dateOrder'],
+  remove: ['uidFormat'],
+  import: ['uidFormat', 'dateOrder', 'encoding'],
+  export: [],
+  list: [],
+  log: ['format'],
+  arm: ['groups', 'armSeconds'],
+  tap: ['groups', 'armSeconds'],
+  snapshot: ['auto'],
+  replace: [],
+  'log-send': ['auto'],
+  'log-receive': [],
+};
+const ACTIONS = Object.keys(FIELDS_BY_ACTION) as ActionName[];
+
+const using = (field: string): string[] => ACTIONS.filter((action) => FIELDS_BY_ACTION[action].includes(field));
 
 const outputsOf = (action: string): string[] => (action === 'tap' ? ['used', 'others'] : ['result']);
 
@@ -15,14 +32,14 @@ RED.nodes.registerType(
     outputs: ({ action }) => outputsOf(action),
     fields: {
       list: door.list,
-      action: choice(['add', 'remove', 'import', 'export', 'list', 'log', ...TAP_ACTIONS, ...HUB_ACTIONS]),
-      uidFormat: when('action', ['add', 'remove', 'import'], door.uidFormat),
-      dateOrder: when('action', ['add', 'import'], choice(['', ...DATE_ORDERS])),
-      encoding: when('action', ['import'], text()),
-      groups: when('action', TAP_ACTIONS, text()),
-      armSeconds: when('action', TAP_ACTIONS, integer(1, 3600)),
-      format: when('action', ['log'], choice(['objects', 'csv'])),
-      auto: when('action', ['snapshot', 'log-send'], toggle()),
+      action: choice(ACTIONS),
+      uidFormat: when('action', using('uidFormat'), door.uidFormat),
+      dateOrder: when('action', using('dateOrder'), choice(['', ...DATE_ORDERS])),
+      encoding: when('action', using('encoding'), text()),
+      groups: when('action', using('groups'), text()),
+      armSeconds: when('action', using('armSeconds'), integer(1, 3600)),
+      format: when('action', using('format'), choice(['objects', 'csv'])),
+      auto: when('action', using('auto'), toggle()),
     },
     defaults: { outputs: { value: 1 } },
     label: ({ action }, t) => summary(action, t),

@@ -1,3 +1,5 @@
+import { I2C_DEVICE } from '../../src/bus/i2c';
+import { SPI_DEVICE } from '../../src/bus/spi';
 import { RF_CONFIG_BY_GAIN_DB } from '../../src/chip/registers';
 import { choice, configNode, integer, text, toggle, type Translate, when } from '../editor';
 import { deviceOf, offerDevices } from './form/devices';
@@ -8,8 +10,10 @@ import './form/reader.css';
 
 const REAL_BUSES = ['spi', 'i2c'];
 
-const checkDevice = (device: string, t: Translate): string | undefined =>
-  /^(\/dev\/)?(spidev\d+\.\d+|i2c-\d+)$/.test(device) ? undefined : t('problem.device');
+function checkDevice(device: string, t: Translate): string | undefined {
+  const path = device.startsWith('/') ? device : `/dev/${device}`;
+  return SPI_DEVICE.test(path) || I2C_DEVICE.test(path) ? undefined : t('problem.device');
+}
 
 const checkPin = (name: string, t: Translate): string | undefined => (resetWire(name) ? undefined : t('problem.pin'));
 

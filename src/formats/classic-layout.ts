@@ -4,6 +4,8 @@ import type { CardType } from '../core/card';
 
 export const BLOCK_BYTES = 16;
 export const MAX_SECTORS = 40;
+/** That of a 4K card. No tag has more pages. */
+export const LAST_BLOCK = 255;
 
 export const CLASSIC_MODELS = [
   { type: 'classic-mini', byteCount: 320, sak: 0x09, atqa: 0x0004 },

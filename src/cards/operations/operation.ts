@@ -3,7 +3,7 @@ import { Rc522Error } from '../../core/errors';
 import { isBlank, toChoice, toInteger } from '../../core/input';
 import { KEY_TYPES } from '../classic/access-bits';
 import { ClassicCard } from '../classic/card';
-import { modelOfType } from '../../formats/classic-layout';
+import { LAST_BLOCK, modelOfType } from '../../formats/classic-layout';
 import type { Key, KeySource } from '../keys';
 import type { CardSession } from '../session';
 import { layoutOf } from '../type2/layout';
@@ -31,7 +31,6 @@ export interface BlockOptions {
 }
 
 const FIRST_DATA_BLOCK = 4;
-export const LAST_BLOCK = 255;
 
 export function keySourceOf({ key, ring, keyType }: KeyOptions): KeySource {
   const given = isBlank(key) ? undefined : toBytes(key, 'msg.key');

@@ -3,7 +3,7 @@ import { Rc522Error } from '../../core/errors';
 import { isBlank, isRecord, toChoice, toInteger } from '../../core/input';
 import { type Access, isKeyBReadable, parseAccess } from '../classic/access-bits';
 import type { ClassicCard } from '../classic/card';
-import { MAX_SECTORS, sectorOf } from '../../formats/classic-layout';
+import { LAST_BLOCK, MAX_SECTORS, sectorOf } from '../../formats/classic-layout';
 import { Page } from '../../formats/tag-layout';
 import { planTrailers, type TrailerChange, writeTrailers } from '../classic/trailer';
 import type { Journal } from '../journal';
@@ -12,7 +12,7 @@ import { requireIrreversible } from '../memory';
 import { PASSWORD_BYTES } from '../type2/password';
 import { changePassword, lockTag, type PasswordChange } from '../type2/protection';
 import type { Type2Tag } from '../type2/tag';
-import { LAST_BLOCK, unsupported } from './operation';
+import { unsupported } from './operation';
 
 /** The modes `keys` and `lock`. See "Protection" in docs/cards.md. */
 

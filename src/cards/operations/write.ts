@@ -2,6 +2,7 @@ import { toHex } from '../../core/bytes';
 import { Rc522Error } from '../../core/errors';
 import { toChoice, toInteger } from '../../core/input';
 import { parseCardFile } from '../../formats/card-file';
+import { LAST_BLOCK } from '../../formats/classic-layout';
 import type { CardLink } from '../../iso14443/link';
 import { encodeNdef } from '../../ndef';
 import { rewriteUid, rewriteUnlocked } from '../classic/uid';
@@ -19,7 +20,6 @@ import {
   findMemory,
   type KeyOptions,
   keySourceOf,
-  LAST_BLOCK,
   openClassic,
   openMemory,
   type Operation,
