@@ -14,7 +14,7 @@ export interface Reply {
 }
 
 /** Changes the message in place. Giving no reply ends it quietly. `closing` aborts when the node is redeployed. */
-export type Handler = (msg: Message, closing: AbortSignal) => Promise<Reply | undefined> | Reply | undefined;
+type Handler = (msg: Message, closing: AbortSignal) => Promise<Reply | undefined> | Reply | undefined;
 
 /** Gives every input message exactly one end: it is passed on, or it goes to a Catch node with its error code. */
 export function onMessage(node: Node, handle: Handler): void {

@@ -1,10 +1,15 @@
-import { type Access, decodeAccess, isKeyBReadable, whoMay, whoMayChange } from '../../src/cards/classic/access-bits';
+import {
+  type Access,
+  DATA_GROUPS,
+  DATA_RIGHTS,
+  decodeAccess,
+  isKeyBReadable,
+  whoMay,
+  whoMayChange,
+} from '../../src/cards/classic/access-bits';
 import type { CardImage } from '../../src/core/card-image';
 import { BLOCK_BYTES, sectorsWithin, trailerOf, TrailerPart } from '../../src/formats/classic-layout';
 import type { SectorRules } from './api';
-
-const DATA_GROUPS = [0, 1, 2];
-const DATA_RIGHTS = ['read', 'write', 'increment', 'decrement'] as const;
 
 /** Gathers the items that have the same key, in order of first appearance. */
 function alike(items: number[], keyOf: (item: number) => string | undefined): number[][] {

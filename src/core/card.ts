@@ -17,6 +17,9 @@ export const CARD_TYPES = [
 
 export type CardType = (typeof CARD_TYPES)[number];
 
+/** Stands before each three bytes of a UID that goes on in the next cascade level (ISO 14443-3). */
+export const CASCADE_TAG = 0x88;
+
 /** A card on a reader. Bytes are upper-case hex. */
 export interface Card {
   /** The whole UID: 4, 7 or 10 bytes. */

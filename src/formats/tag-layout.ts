@@ -1,6 +1,6 @@
 // Ultralight and NTAG21x memory (NTAG213/215/216 8.5, MF0ULx1 8.5, MF0ICU2 7.5).
 import { xorOf } from '../core/bytes';
-import type { CardType } from '../core/card';
+import { CASCADE_TAG, type CardType } from '../core/card';
 import type { Span } from './classic-layout';
 
 export const PAGE_BYTES = 4;
@@ -14,7 +14,6 @@ export const NOT_TORN = 0xbd;
 /** The first byte of page 3 on a tag that is formatted for NDEF. */
 export const NDEF_MAGIC = 0xe1;
 
-const CASCADE_TAG = 0x88;
 const NTAG_I2C_SUBTYPE = 0x05;
 
 export interface TagModel {

@@ -1,4 +1,5 @@
 import { chunks, parseHex, toBytes, toHex, xorOf } from '../core/bytes';
+import { CASCADE_TAG } from '../core/card';
 import { crcA } from '../core/crc';
 import { Rc522Error } from '../core/errors';
 
@@ -17,7 +18,6 @@ export const UID_FORMATS = [
 export type UidFormat = (typeof UID_FORMATS)[number];
 
 export const UID_LENGTHS = [4, 7, 10];
-const CASCADE_TAG = 0x88;
 
 const toBigInt = (bytes: Buffer): bigint => BigInt(`0x${toHex(bytes)}`);
 const separated = (uid: Buffer, separator: string): string => chunks(uid, 1).map(toHex).join(separator);

@@ -1,12 +1,12 @@
 import { type Frame, type Outcome, type Radio, RadioError } from '../chip/radio';
 import { xorOf } from '../core/bytes';
+import { CASCADE_TAG } from '../core/card';
 import { payloadOf, withCrc } from './frames';
 
 /** ISO 14443-3 type A: wake, anticollision, select and halt. */
 
 const Command = { Request: 0x26, WakeUp: 0x52, Halt: 0x50 } as const;
 const SELECT_BY_LEVEL = [0x93, 0x95, 0x97];
-const CASCADE_TAG = 0x88;
 const SAK_UID_INCOMPLETE = 0x04;
 const LEVEL_BITS = 32;
 

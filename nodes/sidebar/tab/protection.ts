@@ -1,10 +1,8 @@
-import type { KeyType } from '../../../src/cards/classic/access-bits';
+import { DATA_GROUPS, type KeyType } from '../../../src/cards/classic/access-bits';
 import type { CardInfo } from '../../../src/cards/operations/info';
 import { element } from '../../editor';
 import type { SectorRules } from '../api';
 import { t } from './widgets';
-
-const DATA_GROUPS = 3;
 
 /** Such as "0, 4–7". */
 function spans(numbers: number[]): string {
@@ -39,7 +37,7 @@ function ruleLines(rules: SectorRules['rules']): (string | false)[] {
   if (!rules) return [t('conditions.noKey')];
   const data = rules.data.map(({ groups, rights }) => {
     const which = words(groups.map((group) => `group${group}`));
-    return t(groups.length === DATA_GROUPS ? 'conditions.data' : 'conditions.someData', {
+    return t(groups.length === DATA_GROUPS.length ? 'conditions.data' : 'conditions.someData', {
       which,
       rule: sentences(rights),
     });

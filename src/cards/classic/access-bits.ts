@@ -10,12 +10,14 @@ export const KEY_TYPES: readonly KeyType[] = ['A', 'B'];
 export type Condition = '000' | '001' | '010' | '011' | '100' | '101' | '110' | '111';
 /** For the three groups of data blocks, then the trailer. */
 export type Access = readonly Condition[];
+export const DATA_GROUPS = [0, 1, 2];
 
 type Who = '' | 'A' | 'B' | 'AB';
-export type DataRight = 'read' | 'write' | 'increment' | 'decrement';
+export const DATA_RIGHTS = ['read', 'write', 'increment', 'decrement'] as const;
+export type DataRight = (typeof DATA_RIGHTS)[number];
 
 /** Table 8. The right to decrement also covers transfer and restore. */
-const DATA_RIGHTS: Record<Condition, Record<DataRight, Who> & { name: string }> = {
+const DATA_CONDITIONS: Record<Condition, Record<DataRight, Who> & { name: string }> = {
   '000': { name: 'open', read: 'AB', write: 'AB', increment: 'AB', decrement: 'AB' },
   '010': { name: 'read-only', read: 'AB', write: '', increment: '', decrement: '' },
   '100': { name: 'key-b-writes', read: 'AB', write: 'B', increment: '', decrement: '' },
@@ -27,7 +29,7 @@ const DATA_RIGHTS: Record<Condition, Record<DataRight, Who> & { name: string }> 
 };
 
 /** Table 7. Where key B can be read, it is only data and opens nothing. */
-const TRAILER_RIGHTS: Record<Condition, { keys: Who; access: Who; keyBReadable: boolean }> = {
+const TRAILER_CONDITIONS: Record<Condition, { keys: Who; access: Who; keyBReadable: boolean }> = {
   '000': { keys: 'A', access: '', keyBReadable: true },
   '010': { keys: '', access: '', keyBReadable: true },
   '100': { keys: 'B', access: '', keyBReadable: false },
@@ -38,8 +40,8 @@ const TRAILER_RIGHTS: Record<Condition, { keys: Who; access: Who; keyBReadable: 
   '111': { keys: '', access: '', keyBReadable: false },
 };
 
-const CONDITIONS = Object.keys(DATA_RIGHTS) as Condition[];
-const DATA_NAMES = new Map(CONDITIONS.map((condition) => [DATA_RIGHTS[condition].name, condition]));
+const CONDITIONS = Object.keys(DATA_CONDITIONS) as Condition[];
+const DATA_NAMES = new Map(CONDITIONS.map((condition) => [DATA_CONDITIONS[condition].name, condition]));
 const TRAILER_NAMES = new Map<string, Condition>([
   ['key-a', '001'],
   ['key-b', '011'],
@@ -64,16 +66,16 @@ export function decodeAccess(bytes: Buffer): Access | undefined {
   return encodeAccess(access).equals(bytes) ? access : undefined;
 }
 
-export const isKeyBReadable = (access: Access): boolean => TRAILER_RIGHTS[access[3]].keyBReadable;
+export const isKeyBReadable = (access: Access): boolean => TRAILER_CONDITIONS[access[3]].keyBReadable;
 
 const usable = (access: Access, who: Who): KeyType[] =>
   KEY_TYPES.filter((type) => who.includes(type) && !(type === 'B' && isKeyBReadable(access)));
 
 export const whoMay = (access: Access, group: number, right: DataRight): KeyType[] =>
-  usable(access, DATA_RIGHTS[access[group]][right]);
+  usable(access, DATA_CONDITIONS[access[group]][right]);
 
 export const whoMayChange = (access: Access, part: 'keys' | 'access'): KeyType[] =>
-  usable(access, TRAILER_RIGHTS[access[3]][part]);
+  usable(access, TRAILER_CONDITIONS[access[3]][part]);
 
 export const isFrozen = (access: Access): boolean => whoMayChange(access, 'access').length === 0;
 
@@ -105,6 +107,5 @@ export function describeRights(access: Access, group: number): Record<string, st
   if (group === 3) {
     return { changeKeys: spell(whoMayChange(access, 'keys')), changeAccess: spell(whoMayChange(access, 'access')) };
   }
-  const rights: DataRight[] = ['read', 'write', 'increment', 'decrement'];
-  return Object.fromEntries(rights.map((right) => [right, spell(whoMay(access, group, right))]));
+  return Object.fromEntries(DATA_RIGHTS.map((right) => [right, spell(whoMay(access, group, right))]));
 }

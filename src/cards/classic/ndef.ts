@@ -31,7 +31,7 @@ interface Directory {
 const partsOf = (card: ClassicCard): DirectoryPart[] =>
   DIRECTORY_PARTS.filter(({ sector }) => sector < card.sectors.length);
 
-const isBlank = (data: Buffer): boolean => data.every((byte) => byte === 0x00) || data.every((byte) => byte === 0xff);
+const isErased = (data: Buffer): boolean => data.every((byte) => byte === 0x00) || data.every((byte) => byte === 0xff);
 
 /** Undefined if the card has no directory, or none that lists NDEF. */
 async function findDirectory(card: ClassicCard): Promise<Directory | undefined> {
@@ -41,7 +41,7 @@ async function findDirectory(card: ClassicCard): Promise<Directory | undefined> 
     const bytes = await (found.isAnnounced ? card.read(part.blocks) : unlessShut(card.read(part.blocks)));
     const sectors = bytes && ndefSectorsIn(part, bytes);
     if (!sectors) {
-      if (!bytes || !found.isAnnounced || isBlank(bytes)) break;
+      if (!bytes || !found.isAnnounced || isErased(bytes)) break;
       throw new Rc522Error(
         'BAD_CARD_DATA',
         `The directory in sector ${part.sector} is damaged. Erase the card to use it again.`,
@@ -94,7 +94,7 @@ async function checkBlank(card: ClassicCard, ownWrites: BlockWrite[]): Promise<v
   const isOurs = (block: number, data: Buffer): boolean =>
     ownWrites.some((own) => own.block === block && own.data.equals(data));
   const used = chunks(await card.read(blocks), BLOCK_BYTES).findIndex(
-    (data, i) => !isBlank(data) && !isOurs(blocks[i], data),
+    (data, i) => !isErased(data) && !isOurs(blocks[i], data),
   );
   if (used < 0) return;
   throw new Rc522Error(

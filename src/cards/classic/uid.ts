@@ -1,4 +1,5 @@
 import { xorOf } from '../../core/bytes';
+import { CASCADE_TAG } from '../../core/card';
 import { hasCode, Rc522Error } from '../../core/errors';
 import { halt } from '../../iso14443/activation';
 import { RadioError, Refusal } from '../../iso14443/frames';
@@ -20,7 +21,6 @@ const UNLOCK_FRAMES = [
   { data: Uint8Array.of(0x43), timeoutUs: 2000 },
 ];
 const ATTEMPTS = 4;
-const CASCADE_TAG = 0x88;
 /** A SAK that promises a longer UID, or ISO-DEP. */
 const SAK_FALSE_PROMISES = 0x24;
 const ATQA_ANTICOLLISION_BITS = [0x01, 0x02, 0x04, 0x08, 0x10];

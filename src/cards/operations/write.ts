@@ -11,6 +11,7 @@ import { issue, unissue } from '../credential';
 import { Journal, type OnProgress } from '../journal';
 import type { KeySource } from '../keys';
 import type { CardSession } from '../session';
+import { bytesOf, planRun, textOf } from './block-run';
 import { WRITE_MODES, type WriteMode } from './modes';
 import { writeMessage } from './ndef';
 import {
@@ -26,7 +27,6 @@ import {
 } from './operation';
 import { lock, parseProtection, protect } from './protect';
 import { erase, restore } from './restore';
-import { bytesOf, planRun, textOf } from './run';
 
 export interface WriteOptions extends KeyOptions, BlockOptions {
   /** Default `blocks`. */
