@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { parseCardFile } = require('../../dist/src/formats/card-file');
-const { hex, rejectsWith, ringOf } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { rejectsWith, ringOf } = require('../support/rig');
 const { dataFile, dataJson, describeWithData } = require('../support/shared-data');
 const {
   atDesk,

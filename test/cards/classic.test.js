@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
-const { hex, rejectsWith, ringOf } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { rejectsWith, ringOf } = require('../support/rig');
 const { atDesk, Bits, cardWith, FACTORY, KEY_A, KEY_B, peek, trailer } = require('./support');
 
 const SURE = { allowIrreversible: true };

@@ -4,7 +4,7 @@ const os = require('node:os');
 const path = require('node:path');
 const { encodeNdef } = require('../../dist/src/ndef');
 const { helper, inbox, loadFlow } = require('../support/flow');
-const { hex } = require('../support/rig');
+const { hex } = require('../support/hex');
 const { cardWith } = require('./support');
 
 const CORE_NODES = [

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
-const { hex, rejectsWith } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { rejectsWith } = require('../support/rig');
 const { atDesk, cardWith, isClassic, KEY_A, MEMORY_CARDS, PASSWORD, peek, URL } = require('./support');
 
 const SURE = { allowIrreversible: true };

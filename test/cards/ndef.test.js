@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { directoryCrc } = require('../../dist/src/cards/classic/directory');
-const { hex, rejectsWith } = require('../support/rig');
-const { atDesk, Bits, bytes, cardWith, FACTORY, KEY_A, KEY_B, peek, phoneClassic, trailer, URL } = require('./support');
+const { bytes, hex } = require('../support/hex');
+const { rejectsWith } = require('../support/rig');
+const { atDesk, Bits, cardWith, FACTORY, KEY_A, KEY_B, peek, phoneClassic, trailer, URL } = require('./support');
 
 /** The record of https://www.nxp.com, in its TLV. */
 const NXP_TLV = '030CD1010855026E78702E636F6DFE';

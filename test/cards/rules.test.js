@@ -9,10 +9,10 @@ const {
 const { decodeValue, encodeValue } = require('../../dist/src/cards/classic/value');
 const { TlvArea } = require('../../dist/src/cards/tlv');
 const { range } = require('../../dist/src/core/bytes');
+const { bytes, hex } = require('../support/hex');
 const fc = require('../support/property');
-const { hex } = require('../support/rig');
 const { dataJson, describeWithData } = require('../support/shared-data');
-const { atDesk, bytes, peek } = require('./support');
+const { atDesk, peek } = require('./support');
 
 const buffer = (length) => fc.uint8Array({ minLength: length, maxLength: length }).map((data) => Buffer.from(data));
 

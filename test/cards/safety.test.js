@@ -1,9 +1,10 @@
 const assert = require('node:assert/strict');
 const { WRITE_MODES } = require('../../dist/src/cards/operations/modes');
 const { Rc522Error } = require('../../dist/src');
+const { bytes, hex } = require('../support/hex');
 const fc = require('../support/property');
-const { hex, ringOf } = require('../support/rig');
-const { atDesk, bytes, cardWith, FACTORY, isClassic, KEY_A, KEY_B, PASSWORD, peek, trailerOf } = require('./support');
+const { ringOf } = require('../support/rig');
+const { atDesk, cardWith, FACTORY, isClassic, KEY_A, KEY_B, PASSWORD, peek, trailerOf } = require('./support');
 
 const SECTORS = [0, 1, 2, 3, 4];
 const REFUSALS = [

@@ -1,8 +1,7 @@
 const assert = require('node:assert/strict');
 const { createCard } = require('../../dist/src/simulator');
-const { hex, Rig } = require('../support/rig');
-
-const bytes = (text) => Buffer.from(text, 'hex');
+const { bytes, hex } = require('../support/hex');
+const { Rig } = require('../support/rig');
 
 const FACTORY = 'FFFFFFFFFFFF';
 const KEY_A = '1A2B3C4D5E6F';
@@ -113,7 +112,6 @@ module.exports = {
   atDesk,
   Bits,
   blockBytesOf,
-  bytes,
   cardWith,
   FACTORY,
   isClassic,

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { hex } = require('../support/rig');
+const { hex } = require('../support/hex');
 const {
   atDesk,
   Bits,

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { CARD_FILE_FORMATS, formatCardFile, parseCardFile } = require('../../dist/src/formats/card-file');
+const { bytes } = require('../support/hex');
 const fc = require('../support/property');
-const { assertSurvives, essence, forget, hex, imageOf, TYPES } = require('./support');
+const { assertSurvives, essence, forget, imageOf, TYPES } = require('./support');
 
 const formatsFor = (image) => CARD_FILE_FORMATS.filter((format) => format !== 'mct' || image.family === 'classic');
 const fileOf = (type, format) => formatCardFile(imageOf(type), format);
@@ -24,7 +25,7 @@ describe('card files', () => {
   });
 
   it("keeps a tag's version, signature and counters", () => {
-    const facts = { version: hex('0004030201000B03'), signature: Buffer.alloc(32, 7), counters: [1, 0x020304, 0] };
+    const facts = { version: bytes('0004030201000B03'), signature: Buffer.alloc(32, 7), counters: [1, 0x020304, 0] };
     const image = { ...imageOf('ultralight-ev1'), ...facts };
     for (const format of ['proxmark-json', 'proxmark-bin', 'eml', 'flipper']) {
       const { version, signature, counters } = parseCardFile(formatCardFile(image, format));
@@ -69,13 +70,13 @@ describe('card files', () => {
 
   it('does not take a dump for text because its UID starts like a byte-order mark', () => {
     const image = imageOf('classic-1k');
-    hex('FFFE410040').copy(image.memory);
-    assert.deepEqual(parseCardFile(image.memory).uid, hex('FFFE4100'));
+    bytes('FFFE410040').copy(image.memory);
+    assert.deepEqual(parseCardFile(image.memory).uid, bytes('FFFE4100'));
   });
 
   it("reads Proxmark's older 48-byte header", () => {
     const image = imageOf('ntag215');
-    const header = Buffer.concat([hex('00040402010011030000BDBDBD000000'), Buffer.alloc(32, 9)]);
+    const header = Buffer.concat([bytes('00040402010011030000BDBDBD000000'), Buffer.alloc(32, 9)]);
     const parsed = parseCardFile(Buffer.concat([header, image.memory]));
     assert.deepEqual(essence(parsed), image);
     assert.deepEqual(parsed.signature, Buffer.alloc(32, 9));

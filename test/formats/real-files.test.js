@@ -1,9 +1,10 @@
 const assert = require('node:assert/strict');
 const { createHash } = require('node:crypto');
 const { formatCardFile, parseCardFile } = require('../../dist/src/formats/card-file');
+const { bytes } = require('../support/hex');
 const fc = require('../support/property');
 const { dataFile, dataJson, describeWithData } = require('../support/shared-data');
-const { assertSurvives, essence, hex } = require('./support');
+const { assertSurvives, essence } = require('./support');
 
 const cardFile = (name) => dataFile(`cards/${name}`);
 const expectedCards = () =>
@@ -30,7 +31,7 @@ describeWithData('card files from other tools', () => {
       const { family, type, uid, memory } = parseCardFile(cardFile(name));
       assert.equal(family, expected.family, name);
       assert.equal(type, Object.entries(TYPES).find(([start]) => name.includes(`/${start}`))[1], name);
-      assert.deepEqual(uid, hex(expected.uid), name);
+      assert.deepEqual(uid, bytes(expected.uid), name);
       assert.equal(createHash('sha256').update(memory).digest('hex'), expected.memorySha256, name);
     }
   });
@@ -42,7 +43,7 @@ describeWithData('card files from other tools', () => {
   });
 
   it('finds a seven-byte UID in block 0', () => {
-    assert.deepEqual(parseCardFile(rewritten('flipper/classic1k-uid7.v4.nfc', 'raw')).uid, hex('00112233445566'));
+    assert.deepEqual(parseCardFile(rewritten('flipper/classic1k-uid7.v4.nfc', 'raw')).uid, bytes('00112233445566'));
   });
 
   it("reads Flipper's ATQA in both of its orders", () => {

@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
 const { Rc522Error } = require('../../dist/src/core/errors');
 const { parseCardFile } = require('../../dist/src/formats/card-file');
+const { bytes } = require('../support/hex');
 
-const hex = (text) => Buffer.from(text, 'hex');
 const allKnown = (memory) => Array.from(memory, () => true);
 
 const CLASSIC = { 'classic-mini': [20, '090400'], 'classic-1k': [64, '080400'], 'classic-4k': [256, '180200'] };
@@ -11,20 +11,20 @@ const TAG_PAGES = { ultralight: 16, 'ultralight-c': 48, 'ultralight-ev1': 20, nt
 const isTrailer = (block) => (block < 128 ? block % 4 === 3 : block % 16 === 15);
 
 /** A card with every byte known, whose data repeats `fill`. */
-function imageOf(type, fill = hex('11')) {
+function imageOf(type, fill = bytes('11')) {
   if (type in TAG_PAGES) {
     const memory = Buffer.alloc(TAG_PAGES[type] * 4, fill);
-    hex('04183FAB09321B85A5480000').copy(memory);
+    bytes('04183FAB09321B85A5480000').copy(memory);
     memory.fill(0x5a, memory.length - 16);
-    return { family: 'type2', type, uid: hex('04183F09321B85'), memory, known: allKnown(memory) };
+    return { family: 'type2', type, uid: bytes('04183F09321B85'), memory, known: allKnown(memory) };
   }
   const [blocks, sakAndAtqa] = CLASSIC[type];
   const memory = Buffer.alloc(blocks * 16, fill);
-  hex(`0A5E8CAC74${sakAndAtqa}6263`).copy(memory);
+  bytes(`0A5E8CAC74${sakAndAtqa}6263`).copy(memory);
   for (let block = 0; block < blocks; block++) {
-    if (isTrailer(block)) hex('A1A2A3A4A5A6FF078069B1B2B3B4B5B6').copy(memory, block * 16);
+    if (isTrailer(block)) bytes('A1A2A3A4A5A6FF078069B1B2B3B4B5B6').copy(memory, block * 16);
   }
-  return { family: 'classic', type, uid: hex('0A5E8CAC'), memory, known: allKnown(memory) };
+  return { family: 'classic', type, uid: bytes('0A5E8CAC'), memory, known: allKnown(memory) };
 }
 
 function forget(image, start, end) {
@@ -52,4 +52,4 @@ function assertSurvives(file) {
 
 const TYPES = [...Object.keys(CLASSIC), ...Object.keys(TAG_PAGES)];
 
-module.exports = { assertSurvives, essence, forget, hex, imageOf, TYPES };
+module.exports = { assertSurvives, essence, forget, imageOf, TYPES };

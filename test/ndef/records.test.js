@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
 const { decodeNdef, encodeNdef } = require('../../dist/src/ndef');
+const { bytes } = require('../support/hex');
 const fc = require('../support/property');
 
-const hex = (text) => Buffer.from(text, 'hex');
 const written = (payload) => decodeNdef(encodeNdef(payload));
 const text = (data, lang = 'en') => ({ recordType: 'text', data, lang });
 const url = (data) => ({ recordType: 'url', data });
@@ -47,7 +47,7 @@ describe('NDEF records', () => {
   });
 
   it('reads UTF-16 without a mark as big-endian', () => {
-    assert.deepEqual(decodeNdef(hex('D101075482656E00480069')), [{ ...text('Hi'), encoding: 'utf-16be' }]);
+    assert.deepEqual(decodeNdef(bytes('D101075482656E00480069')), [{ ...text('Hi'), encoding: 'utf-16be' }]);
   });
 
   it('fills in the usual settings of a Wi-Fi network', () => {
@@ -71,8 +71,8 @@ describe('NDEF records', () => {
 
   it('takes a string of data as hex, unless the record says that it is text', () => {
     const dataOf = (record) => written({ data: 'CAFE', ...record })[0].data;
-    assert.deepEqual(dataOf({ recordType: 'mime', mediaType: 'image/png' }), hex('CAFE'));
-    assert.deepEqual(dataOf({ recordType: 'a.com:b' }), hex('CAFE'));
+    assert.deepEqual(dataOf({ recordType: 'mime', mediaType: 'image/png' }), bytes('CAFE'));
+    assert.deepEqual(dataOf({ recordType: 'a.com:b' }), bytes('CAFE'));
     assert.deepEqual(dataOf({ recordType: 'a.com:b', encoding: 'utf-8' }), Buffer.from('CAFE'));
     for (const mediaType of ['text/vcard', 'application/json', 'image/svg+xml']) {
       assert.deepEqual(dataOf({ recordType: 'mime', mediaType }), Buffer.from('CAFE'));
@@ -81,12 +81,12 @@ describe('NDEF records', () => {
 
   it('lets no record hide its neighbours', () => {
     const odd = [
-      { recordType: ':T', data: hex('') },
-      { recordType: ':Sp', data: hex('D1FF') },
-      { recordType: 'mime', mediaType: 'application/vnd.wfa.wsc', data: hex('100E00FF') },
-      { recordType: 'android.com:pkg', data: hex('FF') },
-      { recordType: 'unknown', tnf: 3, type: Buffer.from('windows.com/LaunchApp'), data: hex('01'), id: hex('FF') },
-      { recordType: 'unknown', tnf: 7, type: hex(''), data: hex('01') },
+      { recordType: ':T', data: bytes('') },
+      { recordType: ':Sp', data: bytes('D1FF') },
+      { recordType: 'mime', mediaType: 'application/vnd.wfa.wsc', data: bytes('100E00FF') },
+      { recordType: 'android.com:pkg', data: bytes('FF') },
+      { recordType: 'unknown', tnf: 3, type: Buffer.from('windows.com/LaunchApp'), data: bytes('01'), id: bytes('FF') },
+      { recordType: 'unknown', tnf: 7, type: bytes(''), data: bytes('01') },
     ];
     for (const record of odd) assert.deepEqual(written(['a', record, 'tel:1']), [text('a'), record, url('tel:1')]);
   });
@@ -122,7 +122,7 @@ describe('NDEF records', () => {
     ]) {
       assert.throws(() => encodeNdef(['a', record]), { code: 'BAD_INPUT', message });
     }
-    for (const payload of [undefined, null, 5, true, hex('D00000')]) {
+    for (const payload of [undefined, null, 5, true, bytes('D00000')]) {
       assert.throws(() => encodeNdef(payload), { code: 'BAD_INPUT' });
     }
   });

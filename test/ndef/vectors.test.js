@@ -2,10 +2,10 @@ const assert = require('node:assert/strict');
 const { toHex } = require('../../dist/src/core/bytes');
 const { decodeNdef, encodeNdef } = require('../../dist/src/ndef');
 const { readFrames } = require('../../dist/src/ndef/framing');
+const { bytes } = require('../support/hex');
 const fc = require('../support/property');
 const { dataJson, describeWithData } = require('../support/shared-data');
 
-const hex = (text) => Buffer.from(text, 'hex');
 const vectors = () => dataJson('ndef/ndef-vectors.json');
 const framesOf = (message) =>
   readFrames(message).map(({ tnf, type, id, payload }) => ({
@@ -39,14 +39,14 @@ describeWithData('NDEF vectors', () => {
   it('decodes every valid one to its records and meaning', () => {
     assert.ok(vectors().valid.length > 90);
     for (const { name, hex: message, records, decoded } of vectors().valid) {
-      assert.deepEqual(framesOf(hex(message)), records, name);
-      if (decoded) assert.deepEqual(decodeNdef(hex(message)).map(meaningOf), decoded, name);
+      assert.deepEqual(framesOf(bytes(message)), records, name);
+      if (decoded) assert.deepEqual(decodeNdef(bytes(message)).map(meaningOf), decoded, name);
     }
   });
 
   it('encodes each to the same records, also after a trip through JSON', () => {
     for (const { name, hex: message, records } of vectors().valid) {
-      const decoded = decodeNdef(hex(message));
+      const decoded = decodeNdef(bytes(message));
       const encoded = encodeNdef(JSON.parse(JSON.stringify(decoded)));
       assert.deepEqual(decodeNdef(encoded), decoded, name);
       // The attributes of a network have no fixed order.
@@ -56,13 +56,13 @@ describeWithData('NDEF vectors', () => {
 
   it('refuses broken framing', () => {
     for (const { hex: message, why } of vectors().invalid.filter((vector) => vector.hex && !vector.level)) {
-      assert.throws(() => decodeNdef(hex(message)), { code: 'BAD_CARD_DATA' }, why);
+      assert.throws(() => decodeNdef(bytes(message)), { code: 'BAD_CARD_DATA' }, why);
     }
   });
 
   it('gives a broken payload as bytes, and writes it back unchanged', () => {
     for (const { hex: message, why } of vectors().invalid.filter((vector) => vector.level)) {
-      const records = decodeNdef(hex(message));
+      const records = decodeNdef(bytes(message));
       assert.match(records[0].recordType, /^:(T|U|Sp)$/, why);
       assert.equal(toHex(encodeNdef(records)), message, why);
     }
@@ -73,7 +73,7 @@ describeWithData('NDEF vectors', () => {
     const changes = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 2 });
     fc.assert(
       fc.property(fc.constantFrom(...messages), changes, (text, edits) => {
-        const message = hex(text);
+        const message = bytes(text);
         for (const [at, byte] of edits) message[at % message.length] = byte;
         let records;
         try {

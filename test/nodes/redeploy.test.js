@@ -5,8 +5,8 @@ const runtimeNodes = require('@node-red/runtime/lib/nodes');
 const { events, hooks } = require('@node-red/util');
 const { checkStamp, CODES_UNDER_FAULTS, Doorbook, stampedArea, stampFor } = require('../reader/model');
 const { helper, loadFlow, onTab, until } = require('../support/flow');
+const { hex } = require('../support/hex');
 const fc = require('../support/property');
-const { hex } = require('../support/rig');
 const { READER } = require('./support');
 
 const timers = () => process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;

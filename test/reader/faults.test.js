@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { createCard } = require('../../dist/src/simulator');
-const { hex, rejectsWith, withRig } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { rejectsWith, withRig } = require('../support/rig');
 
 const isOnline = (rig) => () => rig.reader.health.state === 'online';
 const isOffline = (rig) => () => rig.reader.health.state === 'offline';

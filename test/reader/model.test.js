@@ -2,8 +2,8 @@ const assert = require('node:assert/strict');
 const { Reader } = require('../../dist/src/reader/reader');
 const { sleep } = require('../../dist/src/core/clock');
 const { createCard, Simulator, VirtualClock } = require('../../dist/src/simulator');
+const { hex } = require('../support/hex');
 const fc = require('../support/property');
-const { hex } = require('../support/rig');
 const { CODES_UNDER_FAULTS, Doorbook, stampedArea, stampFor } = require('./model');
 
 const TYPES = ['classic-1k', 'classic-4k', 'ntag213', 'ultralight-c', 'desfire'];

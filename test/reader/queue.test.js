@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { createCard } = require('../../dist/src/simulator');
-const { hex, rejectsWith, withRig } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { rejectsWith, withRig } = require('../support/rig');
 
 describe('the queue', () => {
   it('runs a burst of 1,000 in order, scans meanwhile, and refuses one more', () =>

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { createCard, SIMULATED_TYPES } = require('../../dist/src/simulator');
+const { hex } = require('../support/hex');
 const fc = require('../support/property');
-const { hex, withRig } = require('../support/rig');
+const { withRig } = require('../support/rig');
 
 const REPORTED_AS = { phone: 'iso-dep', 'classic-magic': 'classic-1k' };
 const count = (events, kind) => events.filter((event) => event.startsWith(kind)).length;

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { createCard, VirtualClock } = require('../../dist/src/simulator');
-const { hex, withRig } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { withRig } = require('../support/rig');
 
 /** Two readers whose RST pins are on one wire, spelt in two ways. */
 function withPair(body) {

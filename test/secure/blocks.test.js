@@ -6,13 +6,14 @@ const { RadioError } = require('../../dist/src/chip/radio');
 const { parseAts } = require('../../dist/src/iso14443/iso-dep-ats');
 const { IsoDep } = require('../../dist/src/iso14443/iso-dep');
 const { withCrc } = require('../../dist/src/iso14443/frames');
+const { bytes } = require('../support/hex');
 const fc = require('../support/property');
-const { apduLink, blockLink, hex } = require('./scripted');
+const { apduLink, blockLink } = require('./scripted');
 
 /** Opens a card that answers each later block with `reply(block)`, or not at all. */
 function openCard(reply) {
   const transceive = async ({ data }) => {
-    const answer = data[0] === 0xe0 ? hex('0578807000') : reply(data.subarray(0, -2));
+    const answer = data[0] === 0xe0 ? bytes('0578807000') : reply(data.subarray(0, -2));
     return answer ? { data: withCrc(answer), lastBits: 0 } : new RadioError('timeout');
   };
   return IsoDep.open({ transceive }, { now: () => 0 });
@@ -45,9 +46,9 @@ describe('ISO-DEP with unusual cards', () => {
   });
 
   it('gives up on endless extensions and endless chains', async () => {
-    for (const reply of [() => hex('F201'), ([pcb]) => Buffer.of(0x12 | (pcb & 1))]) {
+    for (const reply of [() => bytes('F201'), ([pcb]) => Buffer.of(0x12 | (pcb & 1))]) {
       const card = await openCard(reply);
-      await assert.rejects(card.exchange(hex('00'), 30e6), RadioError);
+      await assert.rejects(card.exchange(bytes('00'), 30e6), RadioError);
     }
   });
 
@@ -59,9 +60,9 @@ describe('ISO-DEP with unusual cards', () => {
         const card = await openCard((block) => {
           const answer = script[log.length];
           log.push({ sent: toHex(block), answer });
-          return answer && hex(answer);
+          return answer && bytes(answer);
         });
-        await assert.rejects(card.exchange(hex('EE'), 30e6), RadioError);
+        await assert.rejects(card.exchange(bytes('EE'), 30e6), RadioError);
         for (const [i, { sent }] of log.entries()) {
           if (i === 0 || sent !== '02EE') continue;
           assert.deepEqual(log[i - 1], { sent: 'B2', answer: 'A3' });
@@ -99,12 +100,12 @@ describe('Type 4 tags with unusual files', () => {
       ['00B0000204', '010203049000'],
       ['00B0000601', 'FF9000'],
     ];
-    await assert.rejects(writeType4Ndef(session(exchanges), hex('0102030405')), { code: 'VERIFY_FAILED' });
+    await assert.rejects(writeType4Ndef(session(exchanges), bytes('0102030405')), { code: 'VERIFY_FAILED' });
   });
 
   it('refuses before writing when the tag is read-only', async () => {
     const tag = session([...opening('0406E104001000FF'), openFile]);
-    await assert.rejects(writeType4Ndef(tag, hex('D00000')), { code: 'ACCESS_DENIED' });
+    await assert.rejects(writeType4Ndef(tag, bytes('D00000')), { code: 'ACCESS_DENIED' });
   });
 
   it('names what is wrong with a file', async () => {

@@ -3,11 +3,11 @@ const { cardKeyOf, isPublicKey, keyVersionOf } = require('../../dist/src/cards/c
 const { cmac } = require('../../dist/src/cards/crypto/cmac');
 const { makeKey } = require('../../dist/src/cards/keys');
 const { toHex } = require('../../dist/src/core/bytes');
-const { hex } = require('./scripted');
+const { bytes } = require('../support/hex');
 
 describe('card keys', () => {
   const site = makeKey('site', 'site', '8F3A5C1D7E9B2046A1C4E7F0935B6D28');
-  const uid = hex('04782E21801D80');
+  const uid = bytes('04782E21801D80');
 
   // Computed apart from our code, block by block with `openssl enc`. If these change, issued cards stop working.
   it('derives format 1', () => {
@@ -19,9 +19,9 @@ describe('card keys', () => {
   });
 
   it('gives the CMACs of RFC 4493', () => {
-    const key = hex('2B7E151628AED2A6ABF7158809CF4F3C');
-    assert.equal(toHex(cmac(key, hex(''))), 'BB1D6929E95937287FA37D129B756746');
-    assert.equal(toHex(cmac(key, hex('6BC1BEE22E409F96E93D7E117393172A'))), '070A16B46B4D4144F79BDD9DD04A287C');
+    const key = bytes('2B7E151628AED2A6ABF7158809CF4F3C');
+    assert.equal(toHex(cmac(key, bytes(''))), 'BB1D6929E95937287FA37D129B756746');
+    assert.equal(toHex(cmac(key, bytes('6BC1BEE22E409F96E93D7E117393172A'))), '070A16B46B4D4144F79BDD9DD04A287C');
   });
 
   it('knows public keys, also with other parity bits', () => {
@@ -35,7 +35,7 @@ describe('card keys', () => {
       '48444C4A40445242204E4042544E5846',
       Buffer.from('BREAKMEIFYOUCAN!'),
     ];
-    for (const bytes of known) assert.ok(isPublicKey(makeKey('key', 'site', bytes)), String(bytes));
+    for (const key of known) assert.ok(isPublicKey(makeKey('key', 'site', key)), String(key));
     assert.ok(!isPublicKey(site));
   });
 });

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { cardKeyOf } = require('../../dist/src/cards/credential/card-keys');
 const { createCard } = require('../../dist/src/simulator');
-const { hex, rejectsWith, ringOf, withRig } = require('../support/rig');
+const { hex } = require('../support/hex');
+const { rejectsWith, ringOf, withRig } = require('../support/rig');
 const { record, tornAtEveryFrame } = require('./support');
 
 const OLD = ringOf('site', { old: '8F3A5C1D7E9B2046A1C4E7F0935B6D28' });

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { createCard } = require('../../dist/src/simulator');
+const { hex } = require('../support/hex');
 const fc = require('../support/property');
-const { hex, rejectsWith, withRig } = require('../support/rig');
+const { rejectsWith, withRig } = require('../support/rig');
 const { record, tornAtEveryFrame } = require('./support');
 
 /** The simulated phone's app answers each command with that command's data. */

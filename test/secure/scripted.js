@@ -3,9 +3,9 @@ const { RadioError } = require('../../dist/src/chip/radio');
 const { toHex } = require('../../dist/src/core/bytes');
 const { withCrc } = require('../../dist/src/iso14443/frames');
 const { CardLink } = require('../../dist/src/iso14443/link');
+const { bytes } = require('../support/hex');
 
-const hex = (text) => Buffer.from(text, 'hex');
-const crc = (text) => toHex(withCrc(hex(text)));
+const crc = (text) => toHex(withCrc(bytes(text)));
 
 /** Gives the answer of each [command, answer] pair in turn, once the command matches. */
 function script(exchanges) {
@@ -14,7 +14,7 @@ function script(exchanges) {
     assert.ok(left.length > 0, `${toHex(command)} was sent after the end of the script`);
     const [expected, reply] = left.shift();
     assert.equal(toHex(command), expected);
-    return reply === undefined ? undefined : hex(reply);
+    return reply === undefined ? undefined : bytes(reply);
   };
   return { answer, done: () => assert.deepEqual(left, []) };
 }
@@ -43,10 +43,10 @@ function frameLink(exchanges, uid = '01020304') {
       callback();
     },
   };
-  return { link: new CardLink(radio, hex(uid), clock), clock, timeoutsUs, done };
+  return { link: new CardLink(radio, bytes(uid), clock), clock, timeoutsUs, done };
 }
 
 /** Like `frameLink`, for frames that are written without their CRC. */
 const blockLink = (exchanges) => frameLink(exchanges.map((pair) => pair.map(crc)));
 
-module.exports = { apduLink, blockLink, crc, frameLink, hex };
+module.exports = { apduLink, blockLink, crc, frameLink };

@@ -5,8 +5,9 @@ const ntag424 = require('../../dist/src/cards/ntag424/commands');
 const { identifyIsoDep } = require('../../dist/src/cards/type4/identify');
 const ultralightC = require('../../dist/src/cards/ultralight-c/commands');
 const { toHex } = require('../../dist/src/core/bytes');
+const { bytes } = require('../support/hex');
 const { dataJson, describeWithData } = require('../support/shared-data');
-const { apduLink, blockLink, crc, frameLink, hex } = require('./scripted');
+const { apduLink, blockLink, crc, frameLink } = require('./scripted');
 
 /** Runs `work` on a scripted card, and checks that it sent every command. */
 async function play({ link, done }, work) {
@@ -18,9 +19,9 @@ async function play({ link, done }, work) {
 /** The same exchanges, with one bit wrong in the card's last cryptogram. */
 function forged(exchanges) {
   const [command, answer] = exchanges.at(-1);
-  const bytes = hex(answer);
-  bytes[4] ^= 0x10;
-  return [...exchanges.slice(0, -1), [command, toHex(bytes)]];
+  const damaged = bytes(answer);
+  damaged[4] ^= 0x10;
+  return [...exchanges.slice(0, -1), [command, toHex(damaged)]];
 }
 
 describeWithData('recorded exchanges of a DESFire EV1', () => {
@@ -40,7 +41,7 @@ describeWithData('recorded exchanges of a DESFire EV1', () => {
   }
   const idOf = ({ op }) => Number(/0x\w{6}/.exec(op)[0]);
   const aesLogins = () => recorded(/^Authenticate\(KeyNo= 0.*AES/, 4);
-  const loginAes = (link, step) => desfire.loginAes(link, hex(step.key), () => hex(step.rndA));
+  const loginAes = (link, step) => desfire.loginAes(link, bytes(step.key), () => bytes(step.rndA));
 
   it('selects, creates and deletes applications', async () => {
     for (const step of recorded(/^SelectApplication/, 6)) {
@@ -54,7 +55,7 @@ describeWithData('recorded exchanges of a DESFire EV1', () => {
 
   it('logs in with DES and 3DES', async () => {
     for (const step of recorded(/^Authenticate\(KeyNo= 0.*\((2K3)?DES/, 7)) {
-      assert.ok(await play(card(step), (link) => desfire.loginDes(link, hex(step.key), () => hex(step.rndA))));
+      assert.ok(await play(card(step), (link) => desfire.loginDes(link, bytes(step.key), () => bytes(step.rndA))));
     }
   });
 
@@ -70,7 +71,7 @@ describeWithData('recorded exchanges of a DESFire EV1', () => {
     assert.equal(steps.length, 2);
     for (const step of steps) {
       await play(card(step, step.next), async (link) => {
-        await desfire.changeMasterKey(link, await loginAes(link, step), hex(step.next.newKey), 0x10);
+        await desfire.changeMasterKey(link, await loginAes(link, step), bytes(step.next.newKey), 0x10);
       });
     }
   });
@@ -85,13 +86,13 @@ describeWithData('published exchanges of an NTAG 424 DNA', () => {
   const step = (op) => dataJson('air/ntag424.json').personalisation.findLast((each) => each.op.startsWith(op));
   const firstLogin = () => dataJson('air/ntag424.json').personalisation.find((each) => each.rndA);
   const login = (exchanges) =>
-    play(apduLink(exchanges), (link) => ntag424.login(link, hex(firstLogin().key), () => hex(firstLogin().rndA)));
+    play(apduLink(exchanges), (link) => ntag424.login(link, bytes(firstLogin().key), () => bytes(firstLogin().rndA)));
 
   function changeKey(change, keyNumber, exchanges = change.exchanges) {
     const { sesEnc, sesMac } = step('AuthenticateEV2NonFirst');
-    const transactionId = hex(step('AuthenticateEV2First').ti);
-    const session = { encryptionKey: hex(sesEnc), macKey: hex(sesMac), transactionId, commandCount: change.cmdCtr };
-    const keys = { keyNumber, oldKey: Buffer.alloc(16), newKey: hex(change.plain).subarray(0, 16), version: 1 };
+    const transactionId = bytes(step('AuthenticateEV2First').ti);
+    const session = { encryptionKey: bytes(sesEnc), macKey: bytes(sesMac), transactionId, commandCount: change.cmdCtr };
+    const keys = { keyNumber, oldKey: Buffer.alloc(16), newKey: bytes(change.plain).subarray(0, 16), version: 1 };
     return play(apduLink(exchanges), (link) => ntag424.changeKey(link, session, keys));
   }
 
@@ -121,7 +122,7 @@ describeWithData('published exchanges of an NTAG 424 DNA', () => {
 
   it('diversifies the key of AN10922', () => {
     const { masterKey, input, derived } = dataJson('air/ntag424.json').keyDiversification;
-    assert.equal(toHex(diversify(hex(masterKey), hex(input).subarray(1))), derived);
+    assert.equal(toHex(diversify(bytes(masterKey), bytes(input).subarray(1))), derived);
   });
 });
 
@@ -130,7 +131,7 @@ describeWithData('recorded exchanges of an Ultralight C', () => {
     const { vectors } = dataJson('air/ultralight-c-auth.json');
     assert.equal(vectors.length, 2);
     for (const { key, rndA, exchanges } of vectors) {
-      assert.ok(await play(blockLink(exchanges), (link) => ultralightC.login(link, hex(key), () => hex(rndA))));
+      assert.ok(await play(blockLink(exchanges), (link) => ultralightC.login(link, bytes(key), () => bytes(rndA))));
     }
   });
 
@@ -143,7 +144,7 @@ describeWithData('recorded exchanges of an Ultralight C', () => {
   it('writes the pages of a key in the order of the data sheet', async () => {
     const { key, pages2Cto2F } = dataJson('air/ultralight-c-auth.json').keyPageOrder;
     const sent = [];
-    await ultralightC.writeKey({ expectAck: async (command) => sent.push(toHex(command)) }, hex(key));
+    await ultralightC.writeKey({ expectAck: async (command) => sent.push(toHex(command)) }, bytes(key));
     const expected = pages2Cto2F.map((page, i) => `A2${toHex([0x2c + i])}${page}`);
     assert.deepEqual(sent, expected);
   });
@@ -162,8 +163,8 @@ describeWithData('recorded ISO-DEP', () => {
       [pair.reader, pair.card],
     ]);
     await play(phone, async (link) => {
-      assert.equal(toHex(await link.apdu(hex(wtx.readerWithoutCrc).subarray(1))), '9000');
-      assert.equal(toHex(await link.apdu(hex(pair.reader).subarray(1, -2))), '6A82');
+      assert.equal(toHex(await link.apdu(bytes(wtx.readerWithoutCrc).subarray(1))), '9000');
+      assert.equal(toHex(await link.apdu(bytes(pair.reader).subarray(1, -2))), '6A82');
     });
     const waitsMs = phone.timeoutsUs.map((us) => Math.round(us / 1000));
     assert.deepEqual(waitsMs, [8, 42, 313, 42]);
@@ -173,9 +174,9 @@ describeWithData('recorded ISO-DEP', () => {
     const { captures } = dataJson('air/iso14443a.json');
     const cards = captures.filter(({ name }) => name.endsWith('rats')).map(({ frames }) => frames.at(-1).hex);
     const [withoutTb, ofDesfire] = cards.map((ats) => frameLink([[fragment('RATS').reader, ats]]));
-    const defaults = { frameBytes: 256, waitUs: 4834, guardUs: 0, historicalBytes: hex('') };
+    const defaults = { frameBytes: 256, waitUs: 4834, guardUs: 0, historicalBytes: bytes('') };
     assert.deepEqual(await withoutTb.link.openIsoDep(), defaults);
-    const stated = { frameBytes: 64, waitUs: 77329, guardUs: 661, historicalBytes: hex('80') };
+    const stated = { frameBytes: 64, waitUs: 77329, guardUs: 661, historicalBytes: bytes('80') };
     assert.deepEqual(await ofDesfire.link.openIsoDep(), stated);
     assert.equal(ofDesfire.clock.now(), 0.661);
   });

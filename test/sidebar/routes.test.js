@@ -4,6 +4,7 @@ const manifest = require('../../package.json');
 const { encodeNdef } = require('../../dist/src/ndef');
 const { SIMULATED_TYPES } = require('../../dist/src/simulator');
 const { until } = require('../support/flow');
+const { hex } = require('../support/hex');
 const { ADMIN_AUTH, START_LIMIT_MS, startNodeRed } = require('../support/node-red');
 const { SECRET_KEY, SECRET_TEXT, UID, call, cardFile, classicFile, doorFlow } = require('./support');
 
@@ -111,7 +112,7 @@ describe('the admin routes', function () {
         const runs = blocks.flatMap((block) => block.runs);
         const uidBytes = runs.filter(({ kind }) => kind === 'uid').flatMap(({ bytes }) => bytes);
         const hasMemory = /^(classic|ultralight|ntag21)/.test(type);
-        assert.equal(Buffer.from(uidBytes).toString('hex').toUpperCase(), hasMemory ? uid : '', type);
+        assert.equal(hex(uidBytes), hasMemory ? uid : '', type);
         assert.deepEqual([needsKey, 'flipper' in files], [false, hasMemory], type);
         assert.ok(!runs.some(({ kind }) => kind === 'unknown'), type);
         const { cards } = (await call(nodeRed, 'GET', 'readers')).readers[0].running.tray;

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { toHex } = require('../../dist/src/core/bytes');
+const { bytes } = require('../support/hex');
 const { crcA } = require('./crc');
 const { Simulator, VirtualClock, createCard } = require('../../dist/src/simulator');
 
@@ -32,7 +33,6 @@ const Reg = {
 
 const FACTORY_KEY = 'FFFFFFFFFFFF';
 
-const bytes = (value) => (typeof value === 'string' ? Buffer.from(value, 'hex') : Buffer.from([value].flat()));
 const byte = (value) => toHex([value]);
 
 /** A simulator on virtual time, worked by hand through its registers, with none of the driver. Bytes are hex. */
@@ -164,4 +164,4 @@ class Bench {
   }
 }
 
-module.exports = { Bench, FACTORY_KEY, Reg, byte, bytes };
+module.exports = { Bench, FACTORY_KEY, Reg, byte };

@@ -2,8 +2,9 @@ const assert = require('node:assert/strict');
 const { toHex } = require('../../dist/src/core/bytes');
 const { createCard } = require('../../dist/src/simulator');
 const { durationUs } = require('../../dist/src/simulator/frame');
+const { bytes } = require('../support/hex');
 const { dataJson, describeWithData } = require('../support/shared-data');
-const { Bench, Reg, byte, bytes } = require('./bench');
+const { Bench, Reg, byte } = require('./bench');
 
 const CARRIER_MHZ = 13.56;
 

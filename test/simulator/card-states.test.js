@@ -1,8 +1,9 @@
 const assert = require('node:assert/strict');
 const { toHex, xorOf } = require('../../dist/src/core/bytes');
 const { SIMULATED_TYPES, createCard } = require('../../dist/src/simulator');
+const { bytes } = require('../support/hex');
 const fc = require('../support/property');
-const { Bench, byte, bytes } = require('./bench');
+const { Bench, byte } = require('./bench');
 const { crcA } = require('./crc');
 
 const frame = (hex, bits = hex.length * 4) => ({ data: bytes(hex), bits });

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { sleep } = require('../../dist/src/core/clock');
 const { createCard } = require('../../dist/src/simulator');
-const { Bench, Reg, bytes } = require('./bench');
+const { bytes } = require('../support/hex');
+const { Bench, Reg } = require('./bench');
 const { crcA } = require('./crc');
 
 const classic = (uid) => createCard({ type: 'classic-1k', uid });

@@ -2,8 +2,9 @@ const assert = require('node:assert/strict');
 const { createIsoDepCard } = require('../../dist/src/simulator/cards/iso-dep');
 const { BlockCipher, crc32, rotateLeft } = require('../../dist/src/simulator/cards/iso-dep/ciphers');
 const { Session } = require('../../dist/src/simulator/cards/iso-dep/ntag424/session');
+const { bytes, hex } = require('../support/hex');
 const fc = require('../support/property');
-const { activate, activated, bytes, hex, transmit } = require('./iso-dep-reader');
+const { activate, activated, transmit } = require('./iso-dep-reader');
 
 const SELECT_NDEF = ['00A4040007D276000085010100', '9000'];
 const ZERO_KEY = Buffer.alloc(16);

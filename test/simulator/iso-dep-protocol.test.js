@@ -1,17 +1,8 @@
 const assert = require('node:assert/strict');
 const { createIsoDepCard } = require('../../dist/src/simulator/cards/iso-dep');
+const { bytes, hex } = require('../support/hex');
 const fc = require('../support/property');
-const {
-  activate,
-  activated,
-  bytes,
-  exchange,
-  hex,
-  select,
-  sendBits,
-  sendFrame,
-  transmit,
-} = require('./iso-dep-reader');
+const { activate, activated, exchange, select, sendBits, sendFrame, transmit } = require('./iso-dep-reader');
 
 const SELECT_NDEF = '00A4040007D276000085010100';
 const FWT_US = 38_664;

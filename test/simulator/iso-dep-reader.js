@@ -1,11 +1,9 @@
 const assert = require('node:assert/strict');
 const { createIsoDepCard } = require('../../dist/src/simulator/cards/iso-dep');
 const { hasCrc, withCrc } = require('../../dist/src/simulator/frame');
+const { bytes, hex } = require('../support/hex');
 
 // Just enough of a reader to talk to a simulated card without the driver. Frames and APDUs are hex.
-
-const bytes = (digits) => Buffer.from(digits.replaceAll(' ', ''), 'hex');
-const hex = (data) => Buffer.from(data).toString('hex').toUpperCase();
 
 const sendBits = (card, digits, bits = bytes(digits).length * 8) => card.receive({ data: bytes(digits), bits });
 
@@ -62,4 +60,4 @@ function transmit(card, command) {
   return blocks.map((block) => block.slice(2)).join('');
 }
 
-module.exports = { activate, activated, bytes, exchange, hex, select, sendBits, sendFrame, transmit };
+module.exports = { activate, activated, exchange, select, sendBits, sendFrame, transmit };

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { createIsoDepCard } = require('../../dist/src/simulator/cards/iso-dep');
+const { bytes, hex } = require('../support/hex');
 const { dataJson, describeWithData } = require('../support/shared-data');
-const { activated, bytes, hex, sendBits, sendFrame, transmit } = require('./iso-dep-reader');
+const { activated, sendBits, sendFrame, transmit } = require('./iso-dep-reader');
 
 /** Plays the reader's side of the steps, with the card's random numbers as they were. */
 function replay(card, steps, reframe = (exchange) => exchange) {

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { range, toHex } = require('../../dist/src/core/bytes');
-const { Bench, Reg, byte, bytes } = require('./bench');
+const { bytes } = require('../support/hex');
+const { Bench, Reg, byte } = require('./bench');
 
 const ZERO = '00000000';
 const pagesOf = (card, first, count = 1) => toHex(card.memory.subarray(first * 4, (first + count) * 4));

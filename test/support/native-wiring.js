@@ -49,4 +49,4 @@ class WiredChip {
   }
 }
 
-module.exports = { WiredChip, monotonicUs, refuse };
+module.exports = { WiredChip, refuse };

@@ -3,8 +3,7 @@ const { makeKey } = require('../../dist/src');
 const { sleep } = require('../../dist/src/core/clock');
 const { Reader } = require('../../dist/src/reader/reader');
 const { createCard, Simulator, VirtualClock } = require('../../dist/src/simulator');
-
-const hex = (bytes) => Buffer.from(bytes).toString('hex').toUpperCase();
+const { hex } = require('./hex');
 
 /** The whole driver on a simulated chip and simulated time. Close it when done: its clock never stops by itself. */
 class Rig {
