@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
+const { readExample, runExamples, stopExamples } = require('../support/examples');
 const { helper, until } = require('../support/flow');
-const { readExample, runExamples, stopExamples } = require('./support/examples');
 const { logOf, useLists } = require('./support/lists');
 
 describe('the example flows for one site', () => {

@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const { WebSocket, WebSocketServer } = require('ws');
+const { readExample } = require('../support/examples');
 const { until } = require('../support/flow');
 const { startNodeRed, START_LIMIT_MS } = require('../support/node-red');
-const { readExample } = require('./support/examples');
 
 describe('the example flow Inventory station', function () {
   this.timeout(START_LIMIT_MS + 30_000);

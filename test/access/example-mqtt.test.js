@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { readExample, runExamples, stopExamples } = require('../support/examples');
 const { helper, until } = require('../support/flow');
-const { readExample, runExamples, stopExamples } = require('./support/examples');
 const { useLists, logOf } = require('./support/lists');
 const { describeWithMosquitto, startMosquitto } = require('./support/mosquitto');
 

@@ -3,35 +3,21 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { encodeNdef } = require('../../dist/src/ndef');
-const { helper, inbox, loadFlow } = require('../support/flow');
+const { readExample, runExamples, stopExamples } = require('../support/examples');
+const { helper } = require('../support/flow');
 const { hex } = require('../support/hex');
 const { cardWith } = require('./support');
 
-const CORE_NODES = [
-  'common/20-inject.js',
-  'common/90-comment.js',
-  'function/10-switch.js',
-  'function/15-change.js',
-  'storage/10-file.js',
-];
-
-/** Loads an example as it is, but for its Debug nodes, whose messages the test collects. Nodes go by their names. */
+/** Runs an example, and collects what reaches each of its Debug nodes. */
 async function open(title) {
-  const example = require(`../../examples/${title}.json`);
-  await loadFlow(
-    example.map((node) => (node.type === 'debug' ? { ...node, type: 'helper' } : node)),
-    {},
-    CORE_NODES,
-  );
-  const debugNodes = example.filter(({ type }) => type === 'debug');
-  return {
-    send: (name, msg) => helper.getNode(example.find((node) => node.name === name).id).receive(msg),
-    shown: Object.fromEntries(debugNodes.map(({ name, id }) => [name, inbox(id)])),
-  };
+  const { nodes, click, watch } = readExample(title);
+  await runExamples([{ nodes }]);
+  const debugNodes = nodes.filter(({ type }) => type === 'debug');
+  return { send: click, shown: Object.fromEntries(debugNodes.map(({ name }) => [name, watch(name)])) };
 }
 
 describe('the card examples', () => {
-  afterEach(() => helper.unload());
+  afterEach(stopExamples);
 
   it('"Jukebox" plays the words that it knows, and no other text gets to the player', async () => {
     const { send, shown } = await open('Jukebox');

@@ -4,17 +4,18 @@ const fs = require('node:fs');
 const path = require('node:path');
 const manifest = require('../../package.json');
 const { describeInBrowser } = require('../support/browser');
+const { EXAMPLES } = require('../support/examples');
+const { NODE_TYPES } = require('../support/flow');
 const { startNodeRed } = require('../support/node-red');
 
-const FOLDER = path.resolve(__dirname, '../../examples');
-const FILES = fs.readdirSync(FOLDER, { recursive: true }).filter((file) => file.endsWith('.json'));
+const FILES = fs.readdirSync(EXAMPLES, { recursive: true }).filter((file) => file.endsWith('.json'));
 
 /** How long a flow is left to run after a click, so that an error behind its first result shows too. */
 const SETTLE_MS = 1500;
 
 /** The types that reach nothing outside Node-RED. Nodes of any other type are disabled before the deploy. */
 const SELF_CONTAINED = [
-  ...Object.keys(manifest['node-red'].nodes),
+  ...NODE_TYPES,
   ...['inject', 'debug', 'comment', 'catch', 'complete', 'status', 'link in', 'link out', 'link call', 'global-config'],
   ...['function', 'switch', 'change', 'range', 'template', 'delay', 'trigger', 'rbe', 'split', 'join', 'sort', 'batch'],
   ...['csv', 'json', 'http in', 'http response'],

@@ -1,7 +1,7 @@
-const manifest = require('../../package.json');
+const { NODE_TYPES } = require('../support/flow');
 
 /** The nodes by their folder names, which the tests also use as their ids. */
-const NAMES = Object.keys(manifest['node-red'].nodes).map((type) => type.replace('rc522-', ''));
+const NAMES = NODE_TYPES.map((type) => type.replace('rc522-', ''));
 const CONFIG_NAMES = ['reader', 'keys', 'access-list'];
 
 /** A flow with one node of every type. Each has only what it cannot do without, and what `properties` adds by id. */

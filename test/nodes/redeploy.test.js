@@ -1,10 +1,8 @@
 const assert = require('node:assert/strict');
-const { once } = require('node:events');
 const { setTimeout: delay } = require('node:timers/promises');
-const runtimeNodes = require('@node-red/runtime/lib/nodes');
-const { events, hooks } = require('@node-red/util');
+const { hooks } = require('@node-red/util');
 const { checkStamp, CODES_UNDER_FAULTS, Doorbook, stampedArea, stampFor } = require('../reader/model');
-const { helper, loadFlow, onTab, until } = require('../support/flow');
+const { deployFlows, helper, loadFlow, onOneTab, until } = require('../support/flow');
 const { hex } = require('../support/hex');
 const fc = require('../support/property');
 const { READER } = require('./support');
@@ -23,11 +21,7 @@ function flowOf(version) {
   ];
 }
 
-/** The helper's own setFlows gives the flows only 300 ms to start. */
-function deploy(flow, type) {
-  const nodes = [{ id: 'tab', type: 'tab' }, ...flow.map(onTab)];
-  return Promise.all([once(events, 'flows:started'), runtimeNodes.setFlows(nodes, {}, type)]);
-}
+const deploy = (flow, type) => deployFlows(onOneTab(flow), type);
 
 const connection = () => helper.getNode('reader').connection;
 

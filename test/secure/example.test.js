@@ -1,29 +1,23 @@
 const assert = require('node:assert/strict');
 const { randomBytes } = require('node:crypto');
-const example = require('../../examples/Issue and check a card.json');
-const { helper, inbox, loadFlow } = require('../support/flow');
+const { readExample, runExamples, stopExamples } = require('../support/examples');
 
-/** Loads the example as it is, but for its Debug nodes, whose messages the test collects. */
-function load(credentials) {
-  const nodes = example.map((node) => (node.type === 'debug' ? { ...node, type: 'helper' } : node));
-  return loadFlow(nodes, credentials, ['common/20-inject.js', 'common/90-comment.js']);
-}
-
-const idOf = (name) => example.find((node) => node.name === name).id;
+const example = readExample('Issue and check a card');
+const load = (credentials) => runExamples([example], undefined, credentials);
 
 /** Clicks an Inject node, and gives the message that reaches a Debug node. */
 function click(button, debug) {
-  const { next } = inbox(idOf(debug));
-  helper.getNode(idOf(button)).receive();
+  const { next } = example.watch(debug);
+  example.click(button);
   return next();
 }
 
 describe('the example "Issue and check a card"', () => {
-  afterEach(() => helper.unload());
+  afterEach(stopExamples);
 
   it('refuses a new card, issues it, accepts it and returns it', async () => {
-    await load({ [idOf('Site keys')]: { key0: randomBytes(16).toString('hex') } });
-    helper.getNode(idOf('Place a card')).receive();
+    await load({ [example.idOf('Site keys')]: { key0: randomBytes(16).toString('hex') } });
+    example.click('Place a card');
     assert.equal((await click('Check the card', 'Refused')).auth.ok, false);
     const { card } = await click('Issue the card', 'Issued');
     const { auth } = await click('Check the card', 'Passed');

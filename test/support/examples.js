@@ -1,7 +1,8 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const manifest = require('../../../package.json');
-const { helper, inbox } = require('../../support/flow');
+const { deployFlows, helper, inbox, NODE_TYPES, nodeModules } = require('./flow');
+
+const EXAMPLES = path.resolve(__dirname, '../../examples');
 
 const CORE_NODES = [
   'common/20-inject.js',
@@ -15,6 +16,7 @@ const CORE_NODES = [
   'function/89-trigger.js',
   'network/10-mqtt.js',
   'network/22-websocket.js',
+  'storage/10-file.js',
 ];
 
 /**
@@ -22,7 +24,7 @@ const CORE_NODES = [
  * with new IDs, and gives that door its own name.
  */
 function readExample(title, { port, copy } = {}) {
-  let text = fs.readFileSync(path.join(__dirname, '../../../examples', `${title}.json`), 'utf8');
+  let text = fs.readFileSync(path.join(EXAMPLES, `${title}.json`), 'utf8');
   if (copy) text = text.replace(/"([0-9a-f]{16})"/g, `"$1-${copy}"`);
   const nodes = JSON.parse(text);
   for (const node of nodes) {
@@ -33,21 +35,24 @@ function readExample(title, { port, copy } = {}) {
   const idOf = (name) => nodes.find((node) => node.name === name).id;
   return {
     nodes,
+    idOf,
     node: (name) => helper.getNode(idOf(name)),
-    click: (name) => helper.getNode(idOf(name)).receive({}),
+    click: (name, msg = {}) => helper.getNode(idOf(name)).receive(msg),
     /** What reaches the node of this name. */
     watch: (name) => inbox(idOf(name)),
   };
 }
 
 /** Runs examples side by side in Node-RED's test runtime, which keeps their lists under `userDir`. */
-async function runExamples(examples, userDir) {
-  const ours = Object.values(manifest['node-red'].nodes).map((file) => require(`../../../${file}`));
-  const core = CORE_NODES.map((file) => require(`@node-red/nodes/core/${file}`));
+async function runExamples(examples, userDir, credentials) {
   helper.settings({ userDir, mqttReconnectTime: 200 });
   // The helper's own load fails on a second Catch node, so the flows are deployed afterwards.
-  await helper.load([...ours, ...core], []);
-  await helper.setFlows(examples.flatMap(({ nodes }) => nodes));
+  await helper.load(nodeModules(NODE_TYPES, CORE_NODES), []);
+  await deployFlows(
+    examples.flatMap(({ nodes }) => nodes),
+    'full',
+    credentials,
+  );
 }
 
 async function stopExamples() {
@@ -55,4 +60,4 @@ async function stopExamples() {
   helper.settings({});
 }
 
-module.exports = { readExample, runExamples, stopExamples };
+module.exports = { EXAMPLES, readExample, runExamples, stopExamples };
