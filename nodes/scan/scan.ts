@@ -1,8 +1,8 @@
 import type { Node, NodeAPI } from 'node-red';
 import type { Card } from '../../src/core/card';
-import { Rc522Error } from '../../src/core/errors';
-import { isBlank, isOn } from '../../src/core/input';
-import { formatUid, parseUid, UID_FORMATS } from '../../src/formats/uid';
+import { messageOf, Rc522Error } from '../../src/core/errors';
+import { isOn, toChoice } from '../../src/core/input';
+import { formatUid, parseUid, UID_FORMATS, type UidFormat } from '../../src/formats/uid';
 import type { Reader } from '../../src/reader/reader';
 import { joinReader, listen, success } from '../common/card-node';
 import type { Settings } from '../common/flow-node';
@@ -19,10 +19,12 @@ async function recordsOf(reader: Reader, { uid }: Card, signal: AbortSignal): Pr
 export = (RED: NodeAPI): void => {
   RED.nodes.registerType('rc522-scan', function (this: Node, settings: Settings) {
     RED.nodes.createNode(this, settings);
-    const uidFormat = isBlank(settings.uidFormat) ? 'hex' : UID_FORMATS.find((name) => name === settings.uidFormat);
-    if (!uidFormat) {
+    let uidFormat: UidFormat;
+    try {
+      uidFormat = toChoice(settings.uidFormat, 'uidFormat', UID_FORMATS) ?? 'hex';
+    } catch (error) {
       this.status({ fill: 'red', shape: 'ring', text: 'unknown UID format' });
-      return this.error(`uidFormat must be one of: ${UID_FORMATS.join(', ')}.`);
+      return this.error(messageOf(error));
     }
     const connection = joinReader(RED, this, settings);
     if (connection instanceof Rc522Error) return;

@@ -22,6 +22,7 @@ describe('rc522-scan', () => {
     'hex-lower': '0a5e8cac',
     colon: '0A:5E:8C:AC',
     dash: '0A-5E-8C-AC',
+    Dash: '0A-5E-8C-AC',
     decimal: '0173968556',
     'decimal-reversed': '2894880266',
     wiegand26: '140,24074',
