@@ -138,6 +138,6 @@ export class Gate {
 export function accessDenied(sector: number, action: string, allowed?: readonly KeyType[]): Rc522Error {
   const cure = allowed?.length
     ? `That takes key ${allowed.join(' or ')}: add it to a key ring, or pass it as msg.key.`
-    : 'Read the card in mode info to see them.';
+    : "Give the sector's other key if it has one, or read the card in mode info to see them.";
   return new Rc522Error('ACCESS_DENIED', `The access conditions of sector ${sector} do not allow ${action}. ${cure}`);
 }
