@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import type { AccessList } from '../../src/access/access-list';
 import { messageOf } from '../../src/core/errors';
 import { toInteger } from '../../src/core/input';
+import { LIMITS } from '../../src/core/limits';
 import type { Settings } from '../common/flow-node';
 import { type AccessListNode, settle, textSetting } from './list-node';
 
@@ -19,7 +20,7 @@ export = (RED: NodeAPI): void => {
       directory: resolve(userDirectory, directory),
       name: textSetting(settings.name),
       timeZone: textSetting(settings.timeZone),
-      logMb: toInteger(settings.logMb, 'logMb', 2, 10_000),
+      logMb: toInteger(settings.logMb, 'logMb', ...LIMITS.logMb),
     });
   }
 

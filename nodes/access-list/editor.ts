@@ -1,3 +1,4 @@
+import { LIMITS } from '../../src/core/limits';
 import { configNode, integer, option, text, type Translate } from '../editor';
 
 function checkTimeZone(timeZone: string, t: Translate): string | undefined {
@@ -12,7 +13,7 @@ function checkTimeZone(timeZone: string, t: Translate): string | undefined {
 RED.nodes.registerType(
   'rc522-access-list',
   configNode({
-    fields: { directory: text(), timeZone: text(checkTimeZone), logMb: integer(2, 10000) },
+    fields: { directory: text(), timeZone: text(checkTimeZone), logMb: integer(...LIMITS.logMb) },
     label: ({ directory }, t) => directory || t('summary'),
     open() {
       $('#rc522-zones').append(Intl.supportedValuesOf('timeZone').map((zone) => option(zone, '')));

@@ -6,14 +6,16 @@ import { doorOf, readTap, type Tap } from '../../src/access/model/rules';
 import { UID_SPELLINGS, type UidSpelling } from '../../src/access/model/uids';
 import { messageOf } from '../../src/core/errors';
 import { toChoice, toInteger } from '../../src/core/input';
+import { LIMITS } from '../../src/core/limits';
 import { accessListOf, settle, textSetting } from '../access-list/list-node';
 import { errorStatus, type Message, onMessage, type Settings } from '../common/flow-node';
 
 const DEFAULT_LOCKOUT_SECONDS = 60;
 
 function lockoutOf(settings: Settings): Lockout | undefined {
-  const denials = toInteger(settings.lockoutAfter, 'lockoutAfter', 0, 1000);
-  const seconds = toInteger(settings.lockoutSeconds, 'lockoutSeconds', 1, 86_400) ?? DEFAULT_LOCKOUT_SECONDS;
+  const denials = toInteger(settings.lockoutAfter, 'lockoutAfter', ...LIMITS.lockoutAfter);
+  const seconds =
+    toInteger(settings.lockoutSeconds, 'lockoutSeconds', ...LIMITS.lockoutSeconds) ?? DEFAULT_LOCKOUT_SECONDS;
   return denials ? new Lockout(denials, seconds * 1000) : undefined;
 }
 

@@ -1,4 +1,5 @@
 import type { Strength } from '../../src/core/card';
+import { LIMITS } from '../../src/core/limits';
 import { choice, door, DOOR_COLOR, flowNode, integer, text } from '../editor';
 
 RED.nodes.registerType(
@@ -12,8 +13,11 @@ RED.nodes.registerType(
       ...door,
       door: text(),
       strength: choice(['none', 'weak', 'strong'] satisfies Strength[]),
-      lockoutAfter: integer(0, 1000),
-      lockoutSeconds: { ...integer(1, 86400), applies: ({ lockoutAfter }) => Number(lockoutAfter) !== 0 },
+      lockoutAfter: integer(...LIMITS.lockoutAfter),
+      lockoutSeconds: {
+        ...integer(...LIMITS.lockoutSeconds),
+        applies: ({ lockoutAfter }) => Number(lockoutAfter) !== 0,
+      },
     },
     label: (values, t) => (values.door ? t('summary.door', { door: values.door }) : t('summary.any')),
   }),

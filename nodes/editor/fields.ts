@@ -1,6 +1,7 @@
 import { UID_SPELLINGS } from '../../src/access/model/uids';
 import { KEY_TYPES } from '../../src/cards/classic/access-bits';
 import { isBlank, isOn } from '../../src/core/input';
+import { LIMITS } from '../../src/core/limits';
 import { LAST_BLOCK } from '../../src/formats/classic-layout';
 
 export type Translate = (key: string, values?: Record<string, unknown>) => string;
@@ -61,8 +62,6 @@ export function when(property: string, wanted: readonly string[], field: Field):
   return { ...field, applies: (values) => wanted.includes(values[property]) };
 }
 
-const DAY_MS = 86_400_000;
-
 /** The fields that the card nodes have in common. */
 export const card = {
   reader: config('rc522-reader'),
@@ -70,7 +69,7 @@ export const card = {
   block: integer(0, LAST_BLOCK),
   count: integer(1, LAST_BLOCK + 1),
   keyType: choice(['', ...KEY_TYPES]),
-  timeoutMs: integer(0, DAY_MS),
+  timeoutMs: integer(...LIMITS.timeoutMs),
 };
 
 /** The fields that the access nodes have in common. */

@@ -1,4 +1,5 @@
 import { DATE_ORDERS } from '../../src/access/model/calendar';
+import { LIMITS } from '../../src/core/limits';
 import { choice, door, DOOR_COLOR, flowNode, integer, summary, text, toggle, when } from '../editor';
 import type { ActionName } from './actions';
 
@@ -37,7 +38,7 @@ RED.nodes.registerType(
       dateOrder: when('action', using('dateOrder'), choice(['', ...DATE_ORDERS])),
       encoding: when('action', using('encoding'), text()),
       groups: when('action', using('groups'), text()),
-      armSeconds: when('action', using('armSeconds'), integer(1, 3600)),
+      armSeconds: when('action', using('armSeconds'), integer(...LIMITS.armSeconds)),
       format: when('action', using('format'), choice(['objects', 'csv'])),
       auto: when('action', using('auto'), toggle()),
     },

@@ -4,6 +4,7 @@ import type { EnrolmentEvent } from '../../src/access/enrolment';
 import { DATE_ORDERS } from '../../src/access/model/calendar';
 import { UID_SPELLINGS } from '../../src/access/model/uids';
 import { isOn, toChoice, toInteger } from '../../src/core/input';
+import { LIMITS } from '../../src/core/limits';
 import { accessListOf, settle, textSetting } from '../access-list/list-node';
 import { errorStatus, onMessage, type Settings } from '../common/flow-node';
 import { type ActionName, ACTIONS, type Context, enrolmentReply } from './actions';
@@ -20,7 +21,7 @@ function contextOf(node: Node, list: AccessList, settings: Settings): Context {
       encoding: textSetting(settings.encoding),
       by: textSetting(settings.name),
     },
-    arming: { seconds: toInteger(settings.armSeconds, 'armSeconds', 1, 3600), groups: settings.groups },
+    arming: { seconds: toInteger(settings.armSeconds, 'armSeconds', ...LIMITS.armSeconds), groups: settings.groups },
     format: toChoice(settings.format, 'format', ['objects', 'csv'] as const),
     report: (error, msg) => node.error(error, msg),
   };

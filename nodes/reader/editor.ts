@@ -1,6 +1,7 @@
 import { I2C_DEVICE } from '../../src/bus/i2c';
 import { SPI_DEVICE } from '../../src/bus/spi';
 import { RF_CONFIG_BY_GAIN_DB } from '../../src/chip/registers';
+import { LIMITS } from '../../src/core/limits';
 import { choice, configNode, integer, text, toggle, type Translate, when } from '../editor';
 import { deviceOf, offerDevices } from './form/devices';
 import { offerDoctor } from './form/doctor';
@@ -18,7 +19,7 @@ function checkDevice(device: string, t: Translate): string | undefined {
 const checkPin = (name: string, t: Translate): string | undefined => (resetWire(name) ? undefined : t('problem.pin'));
 
 const checkAddress = (address: string, t: Translate): string | undefined =>
-  integer(0x03, 0x77).check?.(address, t) && t('problem.address');
+  integer(...LIMITS.address).check?.(address, t) && t('problem.address');
 
 RED.nodes.registerType(
   'rc522-reader',
@@ -26,11 +27,11 @@ RED.nodes.registerType(
     fields: {
       bus: choice([...REAL_BUSES, 'simulator']),
       device: when('bus', REAL_BUSES, text(checkDevice)),
-      speedHz: when('bus', ['spi'], integer(10_000, 10_000_000)),
+      speedHz: when('bus', ['spi'], integer(...LIMITS.speedHz)),
       address: when('bus', ['i2c'], text(checkAddress)),
       resetPin: when('bus', REAL_BUSES, text(checkPin)),
       gainDb: choice([...RF_CONFIG_BY_GAIN_DB.keys()].map(String), '33'),
-      pollMs: integer(5, 10_000),
+      pollMs: integer(...LIMITS.pollMs),
       lowPower: toggle(),
     },
     label: (values, t) => deviceOf(values) ?? t('summary.simulator'),

@@ -1,6 +1,7 @@
 import type { KeyType } from '../../src/cards/classic/access-bits';
 import type { CardInfo } from '../../src/cards/operations/info';
 import type { Card } from '../../src/core/card';
+import { MAX_IMPORT_MB } from '../../src/core/limits';
 import type { CardFileFormat } from '../../src/formats/card-file';
 import type { UidFormat } from '../../src/formats/uid';
 import type { Statistics } from '../../src/reader/reader';
@@ -19,7 +20,7 @@ export const LIST_READS = ['cards', 'log', 'export'] as const;
 export const LIST_CHANGES = ['add', 'change', 'remove', 'import'] as const;
 export type ListAction = (typeof LIST_READS | typeof LIST_CHANGES)[number];
 
-export const MAX_UPLOAD_MB = 20;
+export const MAX_UPLOAD_MB = MAX_IMPORT_MB;
 export const MAX_UPLOAD_BYTES = MAX_UPLOAD_MB * 1024 * 1024;
 export const PAGE_SIZE = 25;
 

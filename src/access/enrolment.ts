@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Clock } from '../core/clock';
 import { isRecord, toInteger } from '../core/input';
+import { LIMITS } from '../core/limits';
 import type { AccessList } from './access-list';
 import { type CardFields, nameKey, readFields } from './model/entries';
 import type { Tap } from './model/rules';
@@ -8,7 +9,6 @@ import { badInput } from './refusals';
 import { Queue } from './storage/queue';
 
 const DEFAULT_SECONDS = 30;
-const MAX_SECONDS = 3600;
 
 export interface ArmOptions {
   /** 30 unless given. */
@@ -81,7 +81,7 @@ export class Enrolment extends EventEmitter<{ state: [EnrolmentEvent] }> {
   }
 
   private async armNow({ seconds, card, by }: ArmOptions): Promise<EnrolmentEvent> {
-    const durationMs = (toInteger(seconds, 'armSeconds', 1, MAX_SECONDS) ?? DEFAULT_SECONDS) * 1000;
+    const durationMs = (toInteger(seconds, 'armSeconds', ...LIMITS.armSeconds) ?? DEFAULT_SECONDS) * 1000;
     const { door, ...given } = isRecord(card) ? card : ({} as Record<string, unknown>);
     if (door !== undefined && typeof door !== 'string') throw badInput('door must be the name of a reader.');
     const fields = readFields(given);

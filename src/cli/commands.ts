@@ -5,7 +5,7 @@ import { Rc522Error } from '../core/errors';
 import { toChoice, toInteger } from '../core/input';
 import { formatUid, parseUid, UID_FORMATS } from '../formats/uid';
 import { type Check, checkLoopback, diagnose } from '../reader/doctor';
-import { type CardChoice, Reader } from '../reader/reader';
+import { type CardChoice, DEFAULT_TIMEOUT_MS, Reader } from '../reader/reader';
 import type { ReaderSettings } from '../reader/settings';
 import type { Simulator } from '../simulator';
 import { formatOfName, loadCardFile, saveCardFile } from './files';
@@ -26,7 +26,6 @@ export interface Invocation {
 
 type Command = (invocation: Invocation) => Promise<number>;
 
-const DEFAULT_TIMEOUT_MS = 5000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const timeoutOf = (options: Options): number | undefined => toInteger(options.timeout, '--timeout', 0, MAX_TIMER_MS);

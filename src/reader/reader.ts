@@ -12,6 +12,7 @@ import type { AuthResult, Card } from '../core/card';
 import { type Clock, systemClock } from '../core/clock';
 import { hasCode } from '../core/errors';
 import { toInteger } from '../core/input';
+import { LIMITS } from '../core/limits';
 import { parseUid } from '../formats/uid';
 import { CardLink } from '../iso14443/link';
 import type { Simulator } from '../simulator';
@@ -59,8 +60,7 @@ export interface Surroundings {
   simulator?: Simulator;
 }
 
-const DEFAULT_TIMEOUT_MS = 5000;
-const MAX_TIMEOUT_MS = 24 * 60 * 60 * 1000;
+export const DEFAULT_TIMEOUT_MS = 5000;
 const BUS_ERRORS_TO_WARN_OF = 10;
 const BUS_WARNING =
   'Bits are lost between the board and the chip. Check MISO and GND, shorten the wires, or lower the clock.';
@@ -214,7 +214,7 @@ export class Reader extends EventEmitter<ReaderEvents> {
     operation: Operation<T>,
     rescue?: Job<T>['rescue'],
   ): Promise<T & { card: Card }> {
-    const timeoutMs = toInteger(choice.timeoutMs, 'timeoutMs', 0, MAX_TIMEOUT_MS) ?? DEFAULT_TIMEOUT_MS;
+    const timeoutMs = toInteger(choice.timeoutMs, 'timeoutMs', ...LIMITS.timeoutMs) ?? DEFAULT_TIMEOUT_MS;
     const job: Job<T> = {
       uid: choice.uid === undefined ? undefined : toHex(parseUid(choice.uid)),
       deadlineMs: this.clock.now() + timeoutMs,

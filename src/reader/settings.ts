@@ -4,6 +4,7 @@ import { SPI_DEVICE } from '../bus/spi';
 import { RF_CONFIG_BY_GAIN_DB } from '../chip/registers';
 import { Rc522Error } from '../core/errors';
 import { isBlank, isOn, toChoice, toInteger } from '../core/input';
+import { LIMITS } from '../core/limits';
 
 export interface ReaderSettings {
   /** Default: the device. */
@@ -57,11 +58,11 @@ export function parseSettings(given: { [Name in keyof ReaderSettings]?: unknown 
     name: textOf(given.name) || device,
     bus,
     device,
-    speedHz: toInteger(given.speedHz, 'speedHz', 10_000, 10_000_000) ?? 4_000_000,
-    address: toInteger(given.address, 'address', 0x03, 0x77) ?? 0x28,
+    speedHz: toInteger(given.speedHz, 'speedHz', ...LIMITS.speedHz) ?? 4_000_000,
+    address: toInteger(given.address, 'address', ...LIMITS.address) ?? 0x28,
     resetPin,
     gainDb: isBlank(given.gainDb) ? 33 : parseGain(given.gainDb),
-    pollMs: toInteger(given.pollMs, 'pollMs', 5, 10_000) ?? 25,
+    pollMs: toInteger(given.pollMs, 'pollMs', ...LIMITS.pollMs) ?? 25,
     lowPower: isOn(given.lowPower),
   };
 }

@@ -1,5 +1,6 @@
 import { hasCode, Rc522Error } from '../../core/errors';
 import { isRecord } from '../../core/input';
+import { MAX_IMPORT_MB } from '../../core/limits';
 import type { WallClock } from '../model/calendar';
 import {
   type CardEntry,
@@ -19,7 +20,6 @@ import { decodeFile } from './decode';
 import { isEspRfidBackup, readEspRfid } from './esp-rfid';
 import type { Table } from './table';
 
-const MAX_FILE_MB = 20;
 /** Each card is an object with up to two arrays. */
 const MAX_JSON_CONTAINERS = 3 * (MAX_CARDS + MAX_GROUPS);
 const ERRORS_IN_MESSAGE = 3;
@@ -66,10 +66,10 @@ function parseJson(text: string): unknown {
 
 async function tableOf(file: unknown, encoding: string | undefined, clock: WallClock): Promise<Table> {
   if (typeof file !== 'string' && !Buffer.isBuffer(file)) return tableOfValue(file, clock);
-  if (Buffer.byteLength(file) > MAX_FILE_MB * 1024 * 1024) {
+  if (Buffer.byteLength(file) > MAX_IMPORT_MB * 1024 * 1024) {
     throw new Rc522Error(
       'TOO_LARGE',
-      `The file is over ${MAX_FILE_MB} MB. Split it, or delete columns that are not needed.`,
+      `The file is over ${MAX_IMPORT_MB} MB. Split it, or delete columns that are not needed.`,
     );
   }
   const { text, warnings } = decodeFile(file, encoding);
