@@ -2,13 +2,11 @@ const { once } = require('node:events');
 const { setTimeout: delay } = require('node:timers/promises');
 const { createCard } = require('../dist/src/simulator');
 const { startBoard } = require('../test/support/native');
+const { median, nowMs } = require('./common');
 
 const RUNS = 21;
 const TAPS = 61;
 const IDLE_MS = 10000;
-
-const nowMs = () => Number(process.hrtime.bigint()) / 1e6;
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function medianOf(runs, work) {
   const values = [];
@@ -137,4 +135,4 @@ class Bench {
   }
 }
 
-module.exports = { Bench, median };
+module.exports = { Bench };

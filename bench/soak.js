@@ -3,7 +3,8 @@ const assert = require('node:assert/strict');
 const { createCard } = require('../dist/src/simulator');
 const { Random } = require('../dist/src/simulator/random');
 const { CODES_UNDER_FAULTS, Doorbook, stampedArea, stampFor } = require('../test/reader/model');
-const { hex, Rig } = require('../test/support/rig');
+const { hex } = require('../test/support/hex');
+const { Rig } = require('../test/support/rig');
 
 const TYPES = ['classic-1k', 'classic-4k', 'ntag213', 'ntag216', 'ultralight-c'];
 const TAPS_PER_FAULT = 100;

@@ -1,10 +1,8 @@
 // What this package adds to Node-RED's start: each sample is a new process that starts an embedded Node-RED.
 const { execFileSync } = require('node:child_process');
-const { once } = require('node:events');
 const fs = require('node:fs');
-const { tmpdir } = require('node:os');
 const path = require('node:path');
-const manifest = require('../package.json');
+const { makeUserDirectory, median, startEmbedded } = require('./common');
 
 const RUNS = 21;
 const READER_FLOW = [
@@ -15,16 +13,7 @@ const READER_FLOW = [
 const VARIANTS = { without: undefined, installed: [], withReader: READER_FLOW };
 
 async function sample(userDir) {
-  const RED = require('node-red');
-  RED.init(require('node:http').createServer(), {
-    userDir,
-    flowFile: 'flows.json',
-    credentialSecret: false,
-    logging: { console: { level: 'off' } },
-    telemetry: { enabled: false },
-    externalModules: { palette: { allowInstall: false } },
-  });
-  await Promise.all([once(RED.events, 'flows:started'), RED.start()]);
+  await startEmbedded(userDir);
   const startMs = performance.now();
   global.gc();
   const { heapUsed, external } = process.memoryUsage();
@@ -33,17 +22,8 @@ async function sample(userDir) {
   process.exit();
 }
 
-function makeUserDirectory(flows) {
-  const userDir = fs.mkdtempSync(path.join(tmpdir(), 'rc522-bench-'));
-  fs.writeFileSync(path.join(userDir, 'flows.json'), JSON.stringify(flows ?? []));
-  fs.mkdirSync(path.join(userDir, 'node_modules'));
-  if (flows) fs.symlinkSync(path.resolve(__dirname, '..'), path.join(userDir, 'node_modules', manifest.name));
-  return userDir;
-}
-
 /** The variants take turns, so that a change in the machine's load falls on all alike. */
 function benchmarkStartup() {
-  const { median } = require('./measure');
   const variants = Object.entries(VARIANTS).map(([name, flows]) => ({
     name,
     userDir: makeUserDirectory(flows),

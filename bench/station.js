@@ -1,13 +1,10 @@
 // Runs on the simulated board: Node-RED flows, or mfrc522-rpi, doing what the benchmark asks over IPC.
-const { mkdtempSync, rmSync } = require('node:fs');
-const { tmpdir } = require('node:os');
-const { join } = require('node:path');
+const { EventEmitter, once } = require('node:events');
+const { rmSync } = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: delay } = require('node:timers/promises');
 const { loadPeer, peerSpi } = require('../test/peer/peer');
-
-/** The same clock in every process. */
-const nowMs = () => Number(process.hrtime.bigint()) / 1e6;
+const { makeUserDirectory, nowMs, startEmbedded } = require('./common');
 
 function cpuMs() {
   const { user, system } = process.cpuUsage();
@@ -15,52 +12,63 @@ function cpuMs() {
 }
 
 const SITE_KEY = '3F8A1C5E7B2D4096A1B2C3D4E5F60718';
-let helper;
+const output = new EventEmitter();
+let RED;
 let peer;
-let directory;
+let userDir;
 let loopDelay;
 
 function flowOf(readers) {
-  const node = (id, type, to, properties) => ({ id, type, reader: 'reader0', wires: [to], ...properties });
+  const node = (id, type, to, properties) => ({
+    id,
+    type,
+    z: 'tab',
+    x: 0,
+    y: 0,
+    reader: 'reader0',
+    wires: [to],
+    ...properties,
+  });
   return [
+    { id: 'tab', type: 'tab' },
     ...readers.flatMap((settings, i) => [
       { id: `reader${i}`, type: 'rc522-reader', ...settings },
-      { id: `scan${i}`, type: 'rc522-scan', reader: `reader${i}`, wires: [['out'], ['out']] },
+      node(`scan${i}`, 'rc522-scan', [], { reader: `reader${i}`, wires: [['out'], ['out']] }),
     ]),
     { id: 'ring', type: 'rc522-keys', keys: [{ name: 'site', kind: 'site', slot: 0 }] },
-    { id: 'list', type: 'rc522-access-list', directory },
+    { id: 'list', type: 'rc522-access-list' },
     node('dump', 'rc522-read', ['out'], { mode: 'dump' }),
     node('issue', 'rc522-write', ['enroll'], { mode: 'issue', keys: 'ring' }),
     node('enroll', 'rc522-enroll', ['out'], { action: 'add', list: 'list' }),
     node('auth', 'rc522-auth', ['access'], { keys: 'ring' }),
     node('access', 'rc522-access', ['out'], { list: 'list' }),
-    { id: 'out', type: 'helper' },
+    node('out', 'change', [], { rules: [] }),
   ];
 }
 
-const nextMessage = () => new Promise((resolve) => helper.getNode('out').once('input', resolve));
+const nextMessage = async () => (await once(output, 'message'))[0];
 
 /** From a message going into a node until it comes out of the flow. */
 async function timeMessage(id, msg = {}) {
   const startMs = nowMs();
-  helper.getNode(id).receive(msg);
+  RED.nodes.getNode(id).receive(msg);
   await nextMessage();
   return nowMs() - startMs;
 }
 
 const actions = {
   async load(readers) {
-    const flow = require('../test/support/flow');
-    helper = flow.helper;
-    directory = mkdtempSync(join(tmpdir(), 'rc522-bench-'));
-    await flow.loadFlow(flowOf(readers), { ring: { key0: SITE_KEY } });
-    await flow.until(() =>
-      readers.every((_, i) => helper.getNode(`reader${i}`).connection.reader.health.state === 'online'),
+    userDir = makeUserDirectory(flowOf(readers), { ring: { key0: SITE_KEY } });
+    RED = await startEmbedded(userDir);
+    RED.hooks.add(
+      'onReceive',
+      ({ destination, msg }) => void (destination.id === 'out' && output.emit('message', msg)),
     );
+    await delay(1000);
   },
   async unload() {
-    await helper.unload();
-    rmSync(directory, { recursive: true });
+    await RED.stop();
+    rmSync(userDir, { recursive: true });
   },
   timeMessage,
   /** When the next arrival or removal comes out. */
@@ -80,7 +88,7 @@ const actions = {
     loopDelay.disable();
     return loopDelay.percentile(99) / 1e6;
   },
-  pause: () => helper.getNode('reader0').connection.reader.pause(),
+  pause: () => RED.nodes.getNode('reader0').connection.reader.pause(),
 
   /** The body of the polling loop in mfrc522-rpi's examples. */
   peerPoll() {

@@ -83,4 +83,4 @@ const rejectsWith = (promise, code, message = /./) => assert.rejects(promise, { 
 
 const ringOf = (kind, keys) => Object.entries(keys).map(([name, value]) => makeKey(name, kind, value));
 
-module.exports = { Rig, withRig, hex, rejectsWith, ringOf };
+module.exports = { Rig, withRig, rejectsWith, ringOf };

@@ -1,5 +1,5 @@
 import { PAGE_BYTES } from '../../formats/tag-layout';
-import { Refusal } from '../../iso14443/frames';
+import { type Bytes, Refusal } from '../../iso14443/frames';
 import type { CardLink, Query } from '../../iso14443/link';
 
 /** NTAG213/215/216 section 10. */
@@ -37,7 +37,7 @@ export const readQuery = (page: number): Query => query([Command.Read, page], RE
 export const fastReadQuery = (first: number, count: number): Query =>
   query([Command.FastRead, first, first + count - 1], count * PAGE_BYTES);
 
-export function writePage(link: CardLink, page: number, data: Buffer): Promise<void> {
+export function writePage(link: CardLink, page: number, data: Bytes): Promise<void> {
   return link.expectAck([Command.Write, page, ...data], TimeoutUs.Eeprom);
 }
 

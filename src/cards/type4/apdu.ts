@@ -25,7 +25,7 @@ export const Status = {
 } as const;
 
 /** The native command that continues the one before it. */
-export const NEXT_FRAME = 0xaf;
+const NEXT_FRAME = 0xaf;
 export const NDEF_APPLICATION = Buffer.from('D2760000850101', 'hex');
 
 const ATTEMPTS = 3;

@@ -1,16 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { chunks } from '../../core/bytes';
+import { PAGE_BYTES } from '../../formats/tag-layout';
 import { RadioError, Refusal } from '../../iso14443/frames';
 import type { CardLink } from '../../iso14443/link';
 import { TRIPLE_DES } from '../crypto/cipher';
 import { answerChallenge, type Random } from '../crypto/handshake';
+import { writePage } from '../type2/commands';
 
 /** MIFARE Ultralight C. Section numbers are those of the MF0ICU2 data sheet. */
 
-const Command = { Authenticate: 0x1a, Read: 0x30, Write: 0xa2, NextFrame: 0xaf } as const;
-const Timeout = { Read: 5000, Eeprom: 10_000 } as const;
+const Command = { Authenticate: 0x1a, Read: 0x30, NextFrame: 0xaf } as const;
+const TIMEOUT_US = 5000;
 const Page = { Locks: 0x28, Auth0: 0x2a, Auth1: 0x2b, Key: 0x2c } as const;
-const PAGE_BYTES = 4;
 const READ_BYTES = 16;
 /** A status byte and one cipher block. */
 const HANDSHAKE_BYTES = 9;
@@ -36,7 +37,7 @@ export interface Protection {
 /** Selects the card and logs in. Gives false if the card is there but does not prove the key. */
 export async function login(link: CardLink, key: Buffer, random: Random = randomBytes): Promise<boolean> {
   const request = async (...command: number[]): Promise<Buffer> =>
-    (await link.request({ command, answerBytes: HANDSHAKE_BYTES, timeoutUs: Timeout.Read })).subarray(1);
+    (await link.request({ command, answerBytes: HANDSHAKE_BYTES, timeoutUs: TIMEOUT_US })).subarray(1);
 
   for (let naks = 0, failures = 0; naks < NAKS_FOR_WRONG_KEY && failures < FAILURES_FOR_WRONG_KEY; failures++) {
     try {
@@ -57,13 +58,9 @@ export async function login(link: CardLink, key: Buffer, random: Random = random
 /** `frozen`: lock bits forbid a change of the key or its protection, for good. */
 export async function readProtection(link: CardLink): Promise<Protection & { frozen: boolean }> {
   const command = [Command.Read, Page.Locks];
-  const pages = await link.request({ command, answerBytes: READ_BYTES, timeoutUs: Timeout.Read });
+  const pages = await link.request({ command, answerBytes: READ_BYTES, timeoutUs: TIMEOUT_US });
   const [locks, , [auth0], [auth1]] = chunks(pages, PAGE_BYTES);
   return { auth0, writesOnly: (auth1 & 1) === 1, frozen: (locks[1] & PROTECTION_LOCKS) !== 0 };
-}
-
-function writePage(link: CardLink, page: number, bytes: Iterable<number>): Promise<void> {
-  return link.expectAck([Command.Write, page, ...bytes], Timeout.Eeprom);
 }
 
 export function writeAuth0(link: CardLink, auth0: number): Promise<void> {
