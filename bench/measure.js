@@ -6,7 +6,6 @@ const { median, nowMs } = require('./common');
 
 const RUNS = 21;
 const TAPS = 61;
-const IDLE_MS = 10000;
 
 async function medianOf(runs, work) {
   const values = [];
@@ -86,11 +85,11 @@ class Bench {
   }
 
   /** The station's share of one core, its calls into the kernel each second, and the share of time with a field. */
-  async idle(settleMs = 3000) {
+  async idle(settleMs = 3000, measureMs = 10000) {
     await delay(settleMs);
     const [stats, simulator] = [this.board.stats[0], this.board.simulators[0]];
     const [calls, fieldOnUs, startMs] = [stats.calls, simulator.stats.fieldOnUs, nowMs()];
-    const cpuShare = await this.ask('cpuShare', IDLE_MS);
+    const cpuShare = await this.ask('cpuShare', measureMs);
     const spanMs = nowMs() - startMs;
     const fieldShare = (simulator.stats.fieldOnUs - fieldOnUs) / 1000 / spanMs;
     return { cpuShare, callsPerSecond: ((stats.calls - calls) * 1000) / spanMs, fieldShare };

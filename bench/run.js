@@ -3,12 +3,14 @@ const { cpus } = require('node:os');
 const { setTimeout: delay } = require('node:timers/promises');
 const { installPeer } = require('../test/peer/peer');
 const benchmarkAccess = require('./access');
+const { median } = require('./common');
 const { Bench } = require('./measure');
 const { benchmarkStartup } = require('./startup');
 
 const POLL_MS = 25;
 /** At 40 polls a second, V8 takes about a minute to optimise the polling code. */
 const SETTLE_MS = 60000;
+const SETTLED_SPAN_MS = 30000;
 const SPI = { device: '/dev/spidev0.0' };
 const I2C = { bus: 'i2c', device: '/dev/i2c-1' };
 const EIGHT = Array.from({ length: 8 }, (_, i) => ({ device: `/dev/spidev${i >> 1}.${i & 1}` }));
@@ -48,7 +50,7 @@ function reportIdle(work, { cpuShare, callsPerSecond }) {
 
 async function reportWork(name, bench, targets = {}) {
   reportIdle(`${name}: idle CPU, just started`, await bench.idle());
-  const idle = await bench.idle(SETTLE_MS);
+  const idle = await bench.idle(SETTLE_MS, SETTLED_SPAN_MS);
   reportIdle(`${name}: idle CPU, after a minute`, idle);
   const resting = await bench.withCard('classic-1k', () => bench.idle());
   report(`${name}: CPU with a resting card`, `${percent(resting.cpuShare)} of a core`);
@@ -61,12 +63,24 @@ async function reportWork(name, bench, targets = {}) {
   return { idle, tapMs };
 }
 
+/** Short spans of each kind take turns, so that a hiccup of the machine spoils only one of them. */
 async function reportLoopDelay(bench) {
-  const scanning = await bench.loopDelayMs(() => delay(5000));
-  const dumping = await bench.loopDelayMs(() => bench.dumpMs('classic-1k'));
-  await bench.ask('pause');
-  const paused = await bench.loopDelayMs(() => delay(5000));
-  const [whileScanning, whileDumping] = [scanning, dumping].map((value) => Math.max(0, value - paused));
+  const spans = [];
+  for (let round = 0; round < 7; round++) {
+    await bench.ask('pause');
+    const paused = await bench.loopDelayMs(() => delay(2000));
+    await bench.ask('resume');
+    const scanning = await bench.loopDelayMs(() => delay(2000));
+    const dumping = await bench.withCard('classic-4k', () =>
+      bench.loopDelayMs(async () => {
+        for (let dump = 0; dump < 3; dump++) await bench.ask('timeMessage', 'dump');
+      }),
+    );
+    spans.push({ scanning: scanning - paused, dumping: dumping - paused });
+  }
+  const [whileScanning, whileDumping] = ['scanning', 'dumping'].map((kind) =>
+    Math.max(0, median(spans.map((span) => span[kind]))),
+  );
   const figure = `${ms(whileScanning)} scanning, ${ms(whileDumping)} dumping`;
   report('SPI: event-loop delay added, 99th percentile', figure, Math.max(whileScanning, whileDumping) < 2);
 }
@@ -86,7 +100,7 @@ const PARTS = {
     report('mfrc522-rpi: idle CPU', `${ms(peer.pollCpuMs)} a poll; ours is 1/${saving.toFixed(0)} of it`, saving >= 25);
 
     await Bench.withFlows(EIGHT, async (bench) => {
-      const { cpuShare } = await bench.idle(SETTLE_MS);
+      const { cpuShare } = await bench.idle(SETTLE_MS, SETTLED_SPAN_MS);
       const cpuRatio = cpuShare / one.idle.cpuShare;
       report(
         'Eight readers: idle CPU',
@@ -117,8 +131,8 @@ const PARTS = {
   startup() {
     const { without, installed, withReader } = benchmarkStartup();
     const variants = { 'Loading the nodes': installed, 'Loading the nodes and starting a reader': withReader };
-    for (const [work, { startMs, memoryMb, hasSimulator }] of Object.entries(variants)) {
-      const [share, addedMb] = [startMs / without.startMs - 1, memoryMb - without.memoryMb];
+    for (const [work, { addedMs, memoryMb, hasSimulator }] of Object.entries(variants)) {
+      const [share, addedMb] = [addedMs / without.startMs, memoryMb - without.memoryMb];
       const figure = `${addedMb.toFixed(1)} MB, ${percent(share)} of Node-RED's ${ms(without.startMs)}, simulator ${hasSimulator ? '' : 'not '}loaded`;
       report(work, figure, work === 'Loading the nodes' ? addedMb < 10 && share < 0.05 && !hasSimulator : undefined);
     }

@@ -4,7 +4,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { makeUserDirectory, median, startEmbedded } = require('./common');
 
-const RUNS = 21;
+const RUNS = 41;
 const READER_FLOW = [
   { id: 'tab', type: 'tab' },
   { id: 'reader', type: 'rc522-reader' },
@@ -13,12 +13,16 @@ const READER_FLOW = [
 const VARIANTS = { without: undefined, installed: [], withReader: READER_FLOW };
 
 async function sample(userDir) {
+  require('node-red');
+  const loadedMs = performance.now();
   await startEmbedded(userDir);
   const startMs = performance.now();
   global.gc();
   const { heapUsed, external } = process.memoryUsage();
   const hasSimulator = Object.keys(require.cache).some((file) => file.includes(path.join('src', 'simulator')));
-  console.log(JSON.stringify({ startMs, memoryMb: (heapUsed + external) / 2 ** 20, hasSimulator }));
+  console.log(
+    JSON.stringify({ startMs, runtimeMs: startMs - loadedMs, memoryMb: (heapUsed + external) / 2 ** 20, hasSimulator }),
+  );
   process.exit();
 }
 
@@ -37,7 +41,9 @@ function benchmarkStartup() {
     variants.map(({ name, userDir, samples }) => {
       fs.rmSync(userDir, { recursive: true });
       const [startMs, memoryMb] = ['startMs', 'memoryMb'].map((figure) => median(samples.map((one) => one[figure])));
-      return [name, { startMs, memoryMb, hasSimulator: samples.some((one) => one.hasSimulator) }];
+      // Loading Node-RED's own code comes before ours and only adds noise, so the differences leave it out.
+      const addedMs = median(samples.map((one, run) => one.runtimeMs - variants[0].samples[run].runtimeMs));
+      return [name, { startMs, addedMs, memoryMb, hasSimulator: samples.some((one) => one.hasSimulator) }];
     }),
   );
 }

@@ -89,6 +89,7 @@ const actions = {
     return loopDelay.percentile(99) / 1e6;
   },
   pause: () => RED.nodes.getNode('reader0').connection.reader.pause(),
+  resume: () => RED.nodes.getNode('reader0').connection.reader.resume(),
 
   /** The body of the polling loop in mfrc522-rpi's examples. */
   peerPoll() {
