@@ -87,6 +87,7 @@ export class CardLink {
   /** Switches the field off and on, for settings that a card loads at power-up. Every card on the reader restarts. */
   async restart(): Promise<void> {
     this.state = 'asleep';
+    this.radio.endAuthentication();
     await this.radio.setField(false);
     await this.radio.setField(true);
   }

@@ -57,13 +57,6 @@ function composeBlock0(current: Buffer, uidBytes: number, wanted: Buffer, isRepa
   );
 }
 
-/** Cards forget everything, and then answer as what their block 0 now says. */
-async function powerCycle({ radio }: CardLink): Promise<void> {
-  radio.endAuthentication();
-  await radio.setField(false);
-  await radio.setField(true);
-}
-
 /** Runs `work` behind the first generation's unlock. Undefined if no card ever opens to it. */
 async function unlocked<T>(link: CardLink, work: () => Promise<T>): Promise<T | undefined> {
   let opened = false;
@@ -97,7 +90,7 @@ export async function rewriteUnlocked(
     });
     return block.subarray(0, uidBytes);
   });
-  if (uid) await powerCycle(link);
+  if (uid) await link.restart();
   return uid;
 }
 
@@ -128,9 +121,9 @@ export async function rewriteUid(
       // If only the ACK was lost, the card is now gone under its old UID.
       if (!hasCode(error, 'CARD_GONE', 'AUTH_FAILED')) throw error;
     }
-    await powerCycle(link);
+    await link.restart();
     await renamed.rest();
-    const stored = await new ClassicCard({ ...session, link: renamed }, keys).read([0]).finally(() => powerCycle(link));
+    const stored = await new ClassicCard({ ...session, link: renamed }, keys).read([0]).finally(() => link.restart());
     if (!stored.equals(block)) throw verifyFailed(0);
   });
   return renamed.uid;
