@@ -4,12 +4,12 @@ import { isRecord } from '../../src/core/input';
 import { type Check, diagnose } from '../../src/reader/doctor';
 import { chipOf, loadSimulator, simulatorFor } from '../../src/reader/ports';
 import { parseSettings } from '../../src/reader/settings';
-import type { ReaderNode } from '../reader/reader-node';
+import { readers } from '../reader/reader-node';
 
 const CARD_WAIT_MS = 3000;
 
 /** Runs the doctor's checks on the settings in a form. A running reader lends its device meanwhile. */
-export async function runDoctor(form: unknown, readers: Set<ReaderNode>): Promise<Check[]> {
+export async function runDoctor(form: unknown): Promise<Check[]> {
   if (!isRecord(form)) throw new Rc522Error('BAD_INPUT', "Send the reader's settings as JSON.");
 
   const settings = parseSettings(form);

@@ -1,10 +1,9 @@
 import type { NodeAPI } from 'node-red';
-import type { ReaderNode } from '../reader/reader-node';
 import { Permission } from '../sidebar/api';
 import { route } from './route';
 
 /** What the reader's form asks. */
-export function addSetupRoutes(RED: NodeAPI, readers: Set<ReaderNode>): void {
+export function addSetupRoutes(RED: NodeAPI): void {
   route(RED, 'get', '/rc522/devices', Permission.SeeReaders, () =>
     (require('../../src/bus/devices') as typeof import('../../src/bus/devices')).listDevices(),
   );
@@ -13,7 +12,7 @@ export function addSetupRoutes(RED: NodeAPI, readers: Set<ReaderNode>): void {
   let turn: Promise<unknown> = Promise.resolve();
   route(RED, 'post', '/rc522/doctor', Permission.UseReaders, async ({ body }) => {
     const { runDoctor } = require('./doctor') as typeof import('./doctor');
-    const checks = turn.then(() => runDoctor(body, readers));
+    const checks = turn.then(() => runDoctor(body));
     turn = checks.catch(() => undefined);
     return { checks: await checks };
   });

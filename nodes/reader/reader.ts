@@ -46,5 +46,5 @@ export = (RED: NodeAPI): void => {
     });
   });
 
-  addSetupRoutes(RED, readers);
+  addSetupRoutes(RED);
 };
